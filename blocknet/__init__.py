@@ -1,0 +1,1 @@
+"""A networked simulator of Siemens & Halske block working."""

@@ -1,0 +1,3 @@
+from blocknet.cli.main import main
+
+main()

@@ -1,0 +1,94 @@
+"""What holds a block button: pawls, rods, button locks, cams and keys."""
+
+from collections.abc import Iterator
+
+from blocknet.apparatus.field import DOWN, HALF, UP, FieldSpec
+from blocknet.apparatus.frame import work_it
+from blocknet.apparatus.parts import NORMAL, REVERSED, Parts
+from blocknet.apparatus.refusal import Refusal
+
+
+def why_not_press(parts: Parts, name: str) -> Refusal | None:
+    """The first thing that holds the button of a field, a lone button lock or a key relay."""
+    return next(holders(parts, name), None)
+
+
+def holders(parts: Parts, name: str) -> Iterator[Refusal]:
+    """Everything that holds it. A common button goes down only if all its fields may (F11)."""
+    if name in parts.relays:
+        return
+    if name in parts.button_locks:
+        yield from _electric_lock(parts, name)
+        return
+    own = parts.spec.fields[name]
+    if own.follows:
+        why = f"{name} has no button: it goes down with {' or '.join(own.follows)}."
+        yield Refusal(name, "", "M6", why, "Press one of those.")
+        return
+    if parts.fields[name].button == DOWN:
+        return
+    if name in parts.bypassed():
+        why = f"{name} is switched out: the line is wired through."
+        yield Refusal(name, "switched in", "K4", why, "Take the key from the contact box first.")
+    specs = [parts.spec.fields[field] for field in own.button]
+    for spec in specs:
+        field = parts.fields[spec.name]
+        if field.button == UP and field.latched:
+            why = f"{spec.name} is blocked, and the repeat pawl holds its button."
+            yield Refusal(spec.name, "free", "F4", why, _who_frees(parts, spec))
+    for lock in parts.spec.button_locks.values():
+        if lock.field in own.button:
+            yield from _electric_lock(parts, lock.name)
+    for spec in specs:
+        yield from _rod_stopped(parts, spec)
+    for spec in specs:
+        yield from _mechanical_lock(parts, spec)
+
+
+def _who_frees(parts: Parts, spec: FieldSpec) -> str:
+    peers = [wire.peer for wire in parts.spec.wires.values() if wire.field == spec.name]
+    return f"Only {peers[0]} can free it." if peers else "Only current can free it."
+
+
+def _electric_lock(parts: Parts, name: str) -> Iterator[Refusal]:
+    if parts.button_locks[name].released:
+        return
+    if fed_by := parts.spec.button_locks[name].fed_by:
+        remedy = f"It is released with {' and '.join(map(str, fed_by))}."
+    else:
+        remedy = "The train releases it as it passes the rail."
+    yield Refusal(name, "released", "E1", f"The button is held by {name}.", remedy)
+
+
+def _rod_stopped(parts: Parts, spec: FieldSpec) -> Iterator[Refusal]:
+    """A rod cannot go down unless the part under it stands right (F14, K1, L2)."""
+    demands = {**spec.holds, **spec.proves, **dict.fromkeys(spec.holds_jointly, NORMAL)}
+    for lever, position in demands.items():
+        if not parts.stands(lever, position):
+            why = f"{spec.name} cannot go down while {lever} is {parts.levers[lever].word}."
+            yield Refusal(lever, position, "F14", why, work_it(lever, position))
+    if spec.locks_route and not any(parts.stands(h, REVERSED) for h in spec.locks_route):
+        why = f"{spec.name} has no route to lock."
+        remedy = work_it(" or ".join(spec.locks_route), REVERSED)
+        yield Refusal(spec.locks_route[0], REVERSED, "L2", why, remedy)
+    for lock in parts.spec.key_locks.values():
+        if lock.field == spec.name and not parts.has_key(lock.name):
+            why = f"{spec.name} cannot go down while key {lock.key} is out."
+            yield Refusal(lock.name, "in", "K1", why, f"Put it back in {lock.name}.")
+
+
+def _mechanical_lock(parts: Parts, spec: FieldSpec) -> Iterator[Refusal]:
+    """The lock's hook can swing under the rod only when the rod is right up (M2)."""
+    field = parts.fields[spec.name]
+    if spec.button_lock and field.button == HALF and "short-rod" in field.defects:
+        why = f"{spec.name} is jammed half-way: the button lock has caught its short rod."
+        yield Refusal(spec.name, "repaired", "X7", why, "It needs repair.")
+    if not field.rod_up:
+        return
+    if spec.button_lock and not field.worked:
+        levers = " or ".join(spec.button_lock)
+        why = f"The button lock holds {spec.name}: {levers} has not been worked."
+        yield Refusal(spec.button_lock[0], "worked", "M2", why, "Pull and restore it first.")
+    if spec.cam28 and field.cam_spent:
+        why = f"Cam 28 holds {spec.name}: {spec.cam28} has not been back since the last blocking."
+        yield Refusal(spec.cam28, NORMAL, "M8", why, "Restore it and turn it again.")

@@ -1,0 +1,236 @@
+"""The block circuits of one post, as far as that post can know them (C3; wire rules 2, 3, 8).
+
+A circuit runs through a contact and a winding at each end. This end knows its own contact,
+and the far one as last heard. What is to be told to a neighbour is appended to `outgoing`;
+whoever drives the circuits must deliver that in order and exactly once.
+"""
+
+from collections.abc import Callable, Hashable
+from typing import Any, Final, NamedTuple
+
+from blocknet.apparatus.box import Box
+from blocknet.apparatus.field import DOWN, TEETH, UP, Field
+from blocknet.apparatus.inductor import loop_ma
+from blocknet.apparatus.parts import NORMAL, WireSpec
+from blocknet.apparatus.refusal import Refusal
+
+Message = tuple[Any, ...]
+FOREIGN_MA: Final = 200.0  # X2. Assumed.
+WIRE_DEFECTS: Final = {
+    "cut": "X1: the wire is broken",
+    "weak": "X1: a bad joint adds resistance",
+    "crossed": "X2: the wire touches a foreign AC wire",
+}
+
+
+class Damage(NamedTuple):
+    cut: bool = False
+    added_ohm: float = 0.0
+    crossed: bool = False
+
+
+class Wire(NamedTuple):
+    far_closed: bool = True  # as last heard
+    told_closed: bool = True  # this end's contact, as last told
+    dead: bool = False  # one end has lost its journal (wire rule 6)
+    through_teeth: int = 0  # how far a stroke relayed past a switched-out post has got
+    near: Damage = Damage()
+    far: Damage = Damage()
+
+
+class Current(NamedTuple):
+    """What flowed in one button's loop, or why nothing did."""
+
+    button: str
+    current_ma: float
+    why_not: str = ""
+
+
+def _no_obstacle(wire: WireSpec) -> str:
+    return ""
+
+
+class Circuits:
+    """`obstacle` says why the way to a wire's far end is not open: a link down, say."""
+
+    __slots__ = ("box", "obstacle", "outgoing", "wires")
+
+    def __init__(self, box: Box, obstacle: Callable[[WireSpec], str] = _no_obstacle) -> None:
+        self.box = box
+        self.obstacle = obstacle
+        self.wires = dict.fromkeys(box.spec.wires, Wire())
+        self.outgoing: list[tuple[str, Message]] = []
+
+    def copy(self) -> "Circuits":
+        """A twin with its own box, and nothing waiting to go out."""
+        twin = object.__new__(Circuits)
+        twin.box, twin.obstacle = self.box.copy(), self.obstacle
+        twin.wires, twin.outgoing = self.wires.copy(), []
+        return twin
+
+    def frozen(self) -> tuple[Hashable, ...]:
+        return (*self.box.frozen(), *self.wires.values())
+
+    def wires_of(self, *fields: str) -> list[WireSpec]:
+        return [wire for wire in self.box.spec.wires.values() if wire.field in fields]
+
+    def buttons_down(self) -> list[str]:
+        """Each pressed button, by the first of its fields."""
+        specs = self.box.spec.fields
+        down = (name for name, field in self.box.fields.items() if field.button == DOWN)
+        return [name for name in down if not specs[name].follows and specs[name].button[0] == name]
+
+    def why_open(self, button: str) -> str:
+        """Why a stroke on this field's button would find its loop open; empty if it is closed."""
+        fields = self.box.spec.fields[button].button
+        return self._why_loop_open(fields, self.wires_of(*fields))
+
+    def half_wave(self, button: str, polarity: int, hz: float, missed: bool = False) -> Current:
+        """Send one half-wave round a pressed button's loop: through all of it, or none."""
+        box, specs = self.box, self.box.spec.fields
+        fields = specs[button].button
+        wires = self.wires_of(*fields)
+        if why_not := self._why_loop_open(fields, wires):
+            return Current(button, 0.0, why_not)
+        # Two fields of one button may share a partner, whose winding is in the loop once.
+        wires = list({(wire.peer, wire.far_field): wire for wire in wires}.values())
+        own = [name for name in fields if specs[name].kind == "ac"]
+        windings = [specs[name].old_winding for name in own]
+        line_ohm = 0.0
+        for wire in wires:
+            state = self.wires[wire.name]
+            windings += wire.far_windings
+            line_ohm += wire.line_ohm + state.near.added_ohm + state.far.added_ohm
+        current_ma = loop_ma(box.spec.profile, hz, tuple(windings), line_ohm)
+        for name in () if missed else own:
+            box.half_wave(name, polarity, current_ma)
+        for wire in wires:
+            pulse = ("pulse", wire.name, polarity, hz, current_ma, missed)
+            self.outgoing.append((wire.peer, pulse))
+        return Current(button, current_ma)
+
+    def hear(self, message: Message) -> None:
+        """Take a `pulse`, `contact` or `damage` message from the far end of its wire."""
+        kind, name, *rest = message
+        wire, state = self.box.spec.wires[name], self.wires[name]
+        if kind == "contact":
+            self.wires[name] = state._replace(far_closed=rest[0])
+        elif kind == "damage":
+            self.wires[name] = state._replace(far=Damage(*rest))
+        elif state.dead:
+            return
+        elif onward := self.onward(wire):
+            self._relay(wire, onward, message)
+        else:
+            polarity, _hz, current_ma, missed = rest
+            if not missed:
+                self._energise(wire.field, polarity, current_ma)
+
+    def settle(self) -> None:
+        """After anything has moved: let stray current act, and tell of changed contacts."""
+        bypassed = self.box.bypassed() if self.box.spec.key_locks else None
+        for name, wire in self.box.spec.wires.items():
+            state = self.wires[name]
+            if bypassed and wire.field in bypassed:
+                closed = not self._why_wire_open(self.wires_of(bypassed[wire.field])[0])
+            else:
+                via = self.box.spec.fields[wire.field].loop_via
+                closed = self.box.fields[wire.field].button == UP and not state.dead
+                closed = closed and (not via or self.box.all_closed(via))
+                if closed and (state.near.crossed or state.far.crossed):
+                    self._foreign_current(wire, state)
+            if closed != state.told_closed:
+                self.wires[name] = state._replace(told_closed=closed)
+                self.outgoing.append((wire.peer, ("contact", name, closed)))
+
+    def damage(self, wire: WireSpec, damage: Damage) -> None:
+        if damage != self.wires[wire.name].near:
+            self.wires[wire.name] = self.wires[wire.name]._replace(near=damage)
+            self.outgoing.append((wire.peer, ("damage", wire.name, *damage)))
+
+    def rail_current(self, item: str) -> None:
+        """A train on a release rail. At a switched-out post it marks the line as in use."""
+        lock = self.box.spec.button_locks.get(item)
+        if lock is None or lock.field not in self.box.bypassed():
+            self.box.feed(item)
+            return
+        for wire in self.wires_of(lock.field):
+            self.wires[wire.name] = self.wires[wire.name]._replace(through_teeth=TEETH)
+
+    def why_not_switch(self, lock: str) -> Refusal | None:
+        """What stops a contact box from switching the post out or in (K4, wire rule 8)."""
+        box = self.box
+        for name in (name for pair in box.spec.key_locks[lock].through for name in pair):
+            spec, field = box.spec.fields[name], box.fields[name]
+            in_use = not _is_at_rest(field, spec.blocked_at_rest) or any(
+                box.button_locks[over.name].released
+                for over in box.spec.button_locks.values()
+                if over.field == name
+            )
+            for wire in self.wires_of(name):
+                if in_use or self.wires[wire.name].through_teeth:
+                    why = f"The section at {name} is in use."
+                    return Refusal(name, "at rest", "K4", why, "Wait until it is blocked back.")
+                if why := self._why_wire_open(wire):
+                    why = f"The circuit of {name} is open: {why}."
+                    return Refusal(name, "closed", "K4", why, "Wait until it is closed.")
+            for lever in spec.holds:
+                if not box.stands(lever, NORMAL):
+                    why = f"The contact box cannot turn while {lever} is off."
+                    return Refusal(lever, NORMAL, "K4", why, f"Restore {lever} first.")
+        return None
+
+    def _why_loop_open(self, fields: tuple[str, ...], wires: list[WireSpec]) -> str:
+        for name in fields:
+            for contact in self.box.spec.fields[name].loop_via:
+                if not self.box.is_closed(contact):
+                    return f"the loop runs through a contact that needs {contact}"
+        for wire in wires:
+            if why := self._why_wire_open(wire):
+                return why
+        return "" if wires else f"{fields[0]} is in no AC circuit"
+
+    def _why_wire_open(self, wire: WireSpec) -> str:
+        state = self.wires[wire.name]
+        if state.dead:
+            return f"the circuit to {wire.peer} is dead until an instructor resets it"
+        if state.near.cut or state.far.cut:
+            return f"the wire to {wire.peer} is broken"
+        if why := self.obstacle(wire):
+            return why
+        return "" if state.far_closed else f"the contact of {wire.peer}.{wire.far_field} is open"
+
+    def _energise(self, name: str, polarity: int, current_ma: float) -> None:
+        """Current from outside passes the winding only over the contact of a button fully up."""
+        if self.box.fields[name].button != UP:
+            return
+        for spec in self.box.spec.fields.values():
+            follows = name in spec.follows and self.box.fields[spec.name].button == UP
+            if spec.name == name or follows:
+                self.box.half_wave(spec.name, polarity, current_ma)
+
+    def _foreign_current(self, wire: WireSpec, state: Wire) -> None:
+        if state.far_closed and not (state.near.cut or state.far.cut):
+            for polarity in (1, -1) * self.box.fields[wire.field].teeth:
+                self._energise(wire.field, polarity, FOREIGN_MA)
+
+    def onward(self, wire: WireSpec) -> WireSpec | None:
+        """The wire that this one is joined to while the post is switched out."""
+        other = self.box.bypassed().get(wire.field) if self.box.spec.key_locks else None
+        return self.wires_of(other)[0] if other else None
+
+    def _relay(self, wire: WireSpec, onward: WireSpec, pulse: Message) -> None:
+        _, _, polarity, hz, current_ma, missed = pulse
+        self.outgoing.append(
+            (onward.peer, ("pulse", onward.name, polarity, hz, current_ma, missed))
+        )
+        if polarity < 0 and not missed:
+            # The count is kept on the wire of the end field, which is blocked at rest.
+            forward = self.box.spec.fields[wire.field].blocked_at_rest
+            name = wire.name if forward else onward.name
+            teeth = self.wires[name].through_teeth + (1 if forward else -1)
+            self.wires[name] = self.wires[name]._replace(through_teeth=min(TEETH, max(0, teeth)))
+
+
+def _is_at_rest(field: Field, blocked: bool) -> bool:
+    return (field.word, field.teeth) == (("blocked", TEETH) if blocked else ("free", 0))

@@ -1,0 +1,18 @@
+"""Contacts, by which one part is wired into another's circuit (F12, E2, K4)."""
+
+from typing import NamedTuple
+
+WORK_CONTACTS = ("up", "pressed")  # follow a field's button
+REST_CONTACTS = ("free", "blocked")  # follow its lock rod
+BUTTON_LOCK_CONTACTS = ("locked", "released")
+KEY_CONTACTS = ("in", "out")
+
+
+class Contact(NamedTuple):
+    """A contact on `part` that is closed while the part is `when`."""
+
+    part: str
+    when: str
+
+    def __str__(self) -> str:
+        return f"{self.part} {self.when}"

@@ -1,0 +1,191 @@
+"""One block field: button, lock rod, sector, escapement and pawls.
+
+The button pushes the lock rod down. Three things can keep the rod there when the hand
+comes off: the locking pawl, once the sector has turned its axle in front of it; the change
+pawl, after any press; and the full-blocking pawl, which stops the button itself half-way.
+The sector moves only when the escapement is rocked, by current or by a finger: down by its
+own weight while the button is pressed, up by its spring while the button is up.
+
+A DC field has a plain magnet in place of the sector, and a blind field has only contacts.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from dataclasses import field as default
+from typing import Final, Literal, NamedTuple
+
+from blocknet.apparatus.contact import Contact
+
+TEETH: Final = 12
+PAWL_FROM_TEETH: Final = 2  # F7: the centre pin carries the pawl until then
+SURE_MA: Final = 40.0  # C4
+UP: Final = "up"
+HALF: Final = "half"
+DOWN: Final = "down"
+
+# What a worn or stiff field measures at inspection. Assumed.
+WORN_TEETH: Final = 3
+STIFF_MA: Final = 150.0
+
+DEFECTS: Final = {
+    "sticking": "X5: the armature sticks, so the sector stays put although current flows",
+    "symmetric-teeth": "X3: bell current steps the sector",
+    "broken-spring": "X4: an old locking pawl no longer holds the rod",
+    "curved-guide": "X6: the change pawl catches the rod as the field frees",
+    "short-rod": "X7: the button lock jams an unfinished stroke half-way",
+    "long-rod": "X7: the button lock fails to reset",
+    "worn": "X8: the field locks late and frees early",
+    "stiff": "X8: the field needs far more current than it should",
+    "live": "D2: the magnet of a DC field is fed all the time",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class FieldSpec:
+    """How a field is built, and what its rods act on."""
+
+    name: str
+    kind: Literal["ac", "dc", "blind"] = "ac"
+    label: str = ""
+    blocked_at_rest: bool = False
+    colours: tuple[str, str] = ("white", "red")  # F10: free, blocked
+    on_top: bool = False
+    button: tuple[str, ...] = ()  # F11: every field that goes down with this one's button
+    follows: tuple[str, ...] = ()  # M6: no button or wire of its own; works with any of these
+    locks_at: int = 3
+    frees_at: int = 10
+    full_pawl: bool = False
+    short_screw: bool = False
+    change_pawl: bool = False
+    old_pawl: bool = False
+    old_winding: bool = False
+    contacts: int = 5
+    holds: Mapping[str, str] = default(default_factory=dict)  # lock rod: lever → position
+    proves: Mapping[str, str] = default(default_factory=dict)  # extended push rod
+    holds_jointly: tuple[str, ...] = ()  # M6: levers that any one such field frees
+    locks_route: tuple[str, ...] = ()  # L2: holds whichever of these handles is turned
+    button_lock: tuple[str, ...] = ()  # M2: the levers that work it
+    lever_lock: tuple[str, ...] = ()  # M3
+    cam28: str = ""  # M8: the handle that must be turned afresh for each blocking
+    loop_via: tuple[Contact, ...] = ()  # F12: contacts in series with the winding
+    fed_by: tuple[Contact, ...] = ()  # contacts that feed a DC field's magnet
+    raises_flap: str = ""  # C6: the neighbour whose bell flap is tied to the button
+    defects: tuple[str, ...] = ()
+
+
+class Field(NamedTuple):
+    """Where a field's parts stand."""
+
+    teeth: int = 0
+    button: str = UP
+    latched: bool = False  # the locking pawl holds the rod
+    caught: bool = False  # the change pawl does, or a DC field's auxiliary pawl
+    cocked: bool = False  # the armature has swung over, and its return lets a tooth by
+    worked: bool = False  # a lever has tripped the mechanical button or lever lock
+    cam_spent: bool = False
+    sealed: bool = True
+    defects: tuple[str, ...] = ()
+
+    @property
+    def rod_up(self) -> bool:
+        return self.button == UP and not self.latched and not self.caught
+
+    @property
+    def word(self) -> str:
+        """One of free, blocked, pressed, half and caught."""
+        if self.button != UP:
+            return "pressed" if self.button == DOWN else "half"
+        return "blocked" if self.latched else "caught" if self.caught else "free"
+
+
+def at_rest(spec: FieldSpec) -> Field:
+    blocked = spec.blocked_at_rest
+    return Field(TEETH if blocked else 0, latched=blocked, defects=spec.defects)
+
+
+def colour(spec: FieldSpec, field: Field) -> str:
+    """The colour that fills most of the window. It follows the sector, not the rod (F10)."""
+    return spec.colours[field.teeth * 2 >= TEETH]
+
+
+def press(spec: FieldSpec, field: Field, magnet_live: bool = False) -> Field:
+    # The rod going down resets the mechanical locks, unless it is too long for that (X7).
+    worked = field.worked and "long-rod" in field.defects
+    field = field._replace(button=DOWN, worked=worked, cam_spent=bool(spec.cam28))
+    if spec.kind == "dc":
+        return field._replace(teeth=TEETH, latched=not magnet_live, caught=magnet_live)
+    if spec.kind == "blind":
+        return field
+    return _latch(spec, field._replace(caught=spec.change_pawl and not field.latched))
+
+
+def holds_button(spec: FieldSpec, field: Field) -> bool:
+    """Whether a pawl would stop the rising button half-way (F7, F8, D2)."""
+    if spec.kind == "dc":
+        return field.caught
+    from_teeth = 0 if spec.short_screw else PAWL_FROM_TEETH
+    return spec.full_pawl and from_teeth <= field.teeth < TEETH
+
+
+def rock(spec: FieldSpec, field: Field) -> Field:
+    """Let one tooth through the escapement (F2, F13)."""
+    if field.button == DOWN:
+        if field.teeth == TEETH:
+            return field
+        return _latch(spec, field._replace(teeth=field.teeth + 1))
+    if field.button == HALF or field.teeth == 0:
+        return field
+    field = field._replace(teeth=field.teeth - 1)
+    frees_at = spec.frees_at - (WORN_TEETH if "worn" in field.defects else 0)
+    if field.latched and TEETH - field.teeth >= frees_at:
+        snagged = spec.change_pawl and "curved-guide" in field.defects
+        return field._replace(latched=False, caught=snagged)
+    return field
+
+
+def half_wave(spec: FieldSpec, field: Field, polarity: int, current_ma: float) -> Field:
+    """Swing the polarised armature. A tooth takes a swing each way, so DC moves nothing (C5)."""
+    if field.button == HALF or "sticking" in field.defects:
+        return field
+    if current_ma < (STIFF_MA if "stiff" in field.defects else SURE_MA):
+        return field
+    if polarity > 0:
+        return field if field.cocked else field._replace(cocked=True)
+    return rock(spec, field._replace(cocked=False)) if field.cocked else field
+
+
+def bell_current(spec: FieldSpec, field: Field) -> Field:
+    """One beat's pulsating DC. Symmetric teeth push the knives back between pulses (X3)."""
+    if spec.kind == "ac" and "symmetric-teeth" in field.defects and field.button == UP:
+        return rock(spec, field)
+    return field
+
+
+def feed(field: Field) -> Field:
+    """Current through a DC field's magnet (D1). It cannot lift the auxiliary pawl (D2)."""
+    if field.button == UP and field.latched and "sticking" not in field.defects:
+        return trip(field)
+    return field
+
+
+def trip(field: Field) -> Field:
+    """Lift a DC field's pawls."""
+    return field._replace(teeth=0, latched=False, caught=False)
+
+
+def with_defects(spec: FieldSpec, field: Field, defects: set[str]) -> Field:
+    field = field._replace(defects=tuple(sorted(defects)))
+    return field._replace(latched=False) if _pawl_is_slack(spec, field) else field
+
+
+def _pawl_is_slack(spec: FieldSpec, field: Field) -> bool:
+    return spec.old_pawl and "broken-spring" in field.defects
+
+
+def _latch(spec: FieldSpec, field: Field) -> Field:
+    """With the rod down, the turning sector axle shuts the locking pawl in (F3)."""
+    locks_at = spec.locks_at + (WORN_TEETH if "worn" in field.defects else 0)
+    if field.latched or field.teeth < locks_at:
+        return field
+    # The repeat pawl, falling in, pushes the change pawl clear.
+    return field._replace(latched=not _pawl_is_slack(spec, field), caught=False)

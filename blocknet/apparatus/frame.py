@@ -1,0 +1,142 @@
+"""What holds a lever: other levers (L1–L6), fields (M1, M3, M6) and key locks (K2)."""
+
+from collections.abc import Iterator
+
+from blocknet.apparatus.field import DOWN, UP
+from blocknet.apparatus.parts import NORMAL, REVERSED, TRAVEL, LeverSpec, Parts
+from blocknet.apparatus.refusal import Refusal
+
+
+def why_not_move(parts: Parts, name: str, travel: int) -> Refusal | None:
+    """The first thing that stops lever `name` from moving to `travel` per cent."""
+    return next(holders(parts, name, travel), None)
+
+
+def holders(parts: Parts, name: str, travel: int) -> Iterator[Refusal]:
+    """Everything that stops the move, the most telling first."""
+    lever = parts.spec.levers[name]
+    pulling = travel > parts.levers[name].travel
+    yield from _held_by_levers(parts, lever, pulling)
+    yield from _held_by_fields(parts, name, pulling)
+    yield from _held_by_bolts(parts, lever, travel)
+    if pulling:
+        yield from _route_not_set(parts, lever)
+        yield from _lever_locks(parts, name)
+        for lock in parts.spec.key_locks.values():
+            if name in lock.opens and not parts.has_key(lock.name):
+                why = f"{name} is locked by {lock.name}."
+                yield Refusal(lock.name, "in", "K2", why, f"Put key {lock.key} in it.")
+
+
+def work_it(lever: str, position: str) -> str:
+    """The remedy of bringing a lever to a position."""
+    return f"{'Restore' if position == NORMAL else 'Pull'} {lever} first."
+
+
+def _held_by_levers(parts: Parts, lever: LeverSpec, pulling: bool) -> Iterator[Refusal]:
+    name = lever.name
+    for other in parts.spec.levers.values():
+        if other is lever or parts.levers[other.name].travel == 0:
+            continue
+        if name in other.needs or (name in other.routes and not pulling):
+            why = f"{name} is held by {other.name}."
+            yield Refusal(other.name, NORMAL, "L1", why, work_it(other.name, NORMAL))
+        elif pulling and other.name in lever.conflicts:
+            why = f"{name} conflicts with {other.name}, which is over."
+            yield Refusal(other.name, NORMAL, "L1", why, work_it(other.name, NORMAL))
+        elif _drags_link(parts, other, name):
+            why = f"{other.name} holds points that share a bolt with {name}, and so holds both."
+            yield Refusal(other.name, NORMAL, "L6", why, work_it(other.name, NORMAL))
+
+
+def _drags_link(parts: Parts, route: LeverSpec, points: str) -> bool:
+    """Holding one set of points moves the link of their bolt, unless it is slotted (L6)."""
+    return bool(route.needs) and any(
+        points in bolt.bolts and any(p in route.needs and p not in bolt.slotted for p in bolt.bolts)
+        for bolt in parts.spec.levers.values()
+    )
+
+
+def _held_by_fields(parts: Parts, name: str, pulling: bool) -> Iterator[Refusal]:
+    joint = []
+    for spec in parts.spec.fields.values():
+        field = parts.fields[spec.name]
+        if name in spec.holds_jointly:
+            joint.append(spec.name)
+        if field.rod_up:
+            continue
+        if name in spec.locks_route and not pulling:
+            why = f"{name} is held by {spec.name}: the route is locked."
+            yield Refusal(spec.name, "free", "L2", why, "The train frees it with its last axle.")
+        elif name in spec.holds:
+            why = f"{name} is held by {spec.name}, which is {field.word}."
+            yield Refusal(spec.name, "free", "M1", why, _how_to_free(parts, spec.name))
+        elif field.button != UP and (name in spec.proves or name in spec.holds_jointly):
+            why = f"{name} is held by the push rod of {spec.name} until its button is up."
+            yield Refusal(spec.name, UP, "F14", why, _how_to_free(parts, spec.name))
+    if joint and not any(parts.fields[field].rod_up for field in joint):
+        why = f"{name} is held until {' or '.join(joint)} is free."
+        yield Refusal(joint[0], "free", "M6", why, _how_to_free(parts, joint[0]))
+
+
+def _how_to_free(parts: Parts, name: str) -> str:
+    field = parts.fields[name]
+    if field.button == DOWN:
+        return "Finish the stroke and let go."
+    if field.word != "blocked":
+        return f"Block {name} fully."
+    for wire in parts.spec.wires.values():
+        if wire.field == name:
+            return f"{wire.peer} frees it by blocking {wire.far_field}."
+    return "It must be freed first."
+
+
+def _held_by_bolts(parts: Parts, lever: LeverSpec, travel: int) -> Iterator[Refusal]:
+    for bolt in parts.spec.levers.values():
+        withdrawn = NORMAL if bolt.shot == REVERSED else REVERSED
+        if lever.name in bolt.bolts and not parts.stands(bolt.name, withdrawn):
+            why = f"{lever.name} is bolted by {bolt.name}."
+            yield Refusal(bolt.name, withdrawn, "L4", why, work_it(bolt.name, withdrawn))
+    if (travel > parts.levers[lever.name].travel) != (lever.shot == REVERSED):
+        return  # a bolt always comes out
+    for points, position in lever.bolts.items():
+        lies = parts.levers[points].word
+        if lies not in TRAVEL or position not in (lies, "either"):
+            wants = position if position in TRAVEL else NORMAL
+            why = f"{lever.name} cannot bolt {points} while they lie {lies}."
+            yield Refusal(points, wants, "L6", why, work_it(points, wants))
+
+
+def _route_not_set(parts: Parts, lever: LeverSpec) -> Iterator[Refusal]:
+    name = lever.name
+    for other, position in lever.needs.items():
+        if not parts.stands(other, position):
+            rule = "L3" if parts.spec.levers[other].kind == "bolt" else "L1"
+            why = f"{name} needs {other} {position}."
+            yield Refusal(other, position, rule, why, work_it(other, position))
+    if not lever.routes:
+        return
+    turned = [handle for handle in lever.routes if parts.stands(handle, REVERSED)]
+    if not turned:
+        handles = " or ".join(lever.routes)
+        why = f"{name} needs its route handle."
+        yield Refusal(lever.routes[0], REVERSED, "L1", why, work_it(handles, REVERSED))
+    for spec in parts.spec.fields.values():
+        field = parts.fields[spec.name]
+        if any(h in spec.locks_route for h in turned) and (field.rod_up or field.button == DOWN):
+            why = f"{name} is not free until the route is locked."
+            yield Refusal(spec.name, "blocked", "L2", why, f"Block {spec.name} first.")
+
+
+def _lever_locks(parts: Parts, name: str) -> Iterator[Refusal]:
+    for spec in parts.spec.fields.values():
+        if name not in spec.lever_lock:
+            continue
+        coupled = (other for other in spec.lever_lock if other != name)
+        if parts.fields[spec.name].worked:
+            why = f"The lever lock holds {name}: one pull for each freeing of {spec.name}."
+            remedy = f"Block {spec.name}, and have it freed again."
+            yield Refusal(spec.name, "blocked", "M3", why, remedy)
+        elif other := next((o for o in coupled if not parts.stands(o, NORMAL)), None):
+            why = f"{name} shares its lever lock with {other}, which has had the one pull."
+            yield Refusal(spec.name, "blocked", "M5", why, work_it(other, NORMAL))
