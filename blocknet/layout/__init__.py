@@ -1,0 +1,1 @@
+"""Layouts: their TOML files, and the specs that are built from them."""

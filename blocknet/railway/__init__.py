@@ -1,0 +1,1 @@
+"""Track and trains: the stretch of railway that one post simulates."""

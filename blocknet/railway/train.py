@@ -1,0 +1,69 @@
+"""A train, and how it runs."""
+
+from math import sqrt
+from typing import Final, NamedTuple
+
+ACCELERATION_MS2: Final = 0.6
+AT_SIGHT_MS: Final = 11.0  # 40 km/h, past a signal on a written order
+SETTING_BACK_MS: Final = 3.0
+MAX_LENGTH_M: Final = 400.0
+
+INCIDENTS: Final = {
+    "loses lamp": "its tail lamp goes out",
+    "divides": "its rear half stays behind in the block section",
+    "stalls": "it brakes to a stand",
+    "overruns": "it passes the next signal at stop, and halts beyond it",
+    "sets back": "it reverses to the rear of the signal that it last passed",
+    "goes on": "it runs on after stalling or overrunning",
+    "removed": "it is taken off the line",
+}
+
+
+class Train(NamedTuple):
+    """What travels with a train from post to post."""
+
+    number: str
+    direction: str
+    length_m: float = 200.0
+    top_speed_ms: float = 20.0
+    braking_ms2: float = 0.7
+    lamp: bool = True
+    track: str = ""  # the station track that it is booked to use
+    due_ms: float = 0.0  # when it appears at its first post
+    stops: tuple[tuple[str, float], ...] = ()  # post, and when it may leave that post's signal
+    speed_ms: float = 0.0
+    at_sight: bool = False
+    mishap: str = ""  # divides, stalls, overruns, overran, sets back or wrecked
+    part_of: str = ""  # the train that left this portion behind
+
+
+class Sighting(NamedTuple):
+    """A train as it is seen from a neighbouring post."""
+
+    number: str
+    direction: str
+    stretch: str  # where its head is
+    tail_stretch: str
+    waiting: bool
+    track: str
+    leaves_ms: float  # its booked departure from that post, or 0
+
+
+def run(train: Train, room_m: float, step_s: float) -> tuple[float, float]:
+    """The speed after one step and the distance run, with `room_m` to where it must stand.
+
+    It follows its braking curve. If a signal is put back in its face it brakes harder, as
+    hard as it takes: only the `overruns` incident makes a train pass a signal at stop.
+    """
+    braking = train.braking_ms2 * step_s
+    if train.mishap == "stalls":
+        speed = max(0.0, train.speed_ms - braking)
+    else:
+        limit = min(train.top_speed_ms, AT_SIGHT_MS) if train.at_sight else train.top_speed_ms
+        speed = min(
+            train.speed_ms + ACCELERATION_MS2 * step_s, max(limit, train.speed_ms - braking)
+        )
+    speed = min(speed, sqrt(2 * train.braking_ms2 * max(0.0, room_m)))
+    if speed * step_s >= room_m:
+        return 0.0, max(0.0, room_m)
+    return speed, speed * step_s
