@@ -1,0 +1,253 @@
+"""The commands of one post, read from the scenario language."""
+
+import re
+from collections.abc import Callable
+from typing import Final, NamedTuple
+
+from blocknet.apparatus.bell import MAX_BEATS, MAX_GROUPS
+from blocknet.apparatus.circuits import WIRE_DEFECTS
+from blocknet.apparatus.field import DEFECTS, TEETH
+from blocknet.apparatus.inductor import CYCLES_PER_TURN, TURNS_PER_STROKE
+from blocknet.errors import BadInput, suggest
+from blocknet.layout.model import Layout, PostLayout
+from blocknet.post.words import Words
+from blocknet.railway.track import DIRECTIONS
+from blocknet.railway.train import INCIDENTS, MAX_LENGTH_M, Train
+from blocknet.text import find, fold, parse_clock_time
+
+MAX_CYCLES: Final = 1000 * CYCLES_PER_TURN
+MAX_PHONE_CHARS: Final = 400
+WEAK_OHM: Final = 5000.0
+# A seat may not give these: they change the world, not the apparatus.
+INSTRUCTOR_VERBS: Final = frozenset({"train", "incident", "fault", "repair", "reset"})
+
+_CYCLES: Final = {"turns": CYCLES_PER_TURN, "turn": CYCLES_PER_TURN, "cycles": 1, "cycle": 1}
+_TRAIN_NUMBER = re.compile(r"[^\W_][\w-]{0,15}")
+_BELL_CODE = re.compile(r"[1-9][0-9]?(-[1-9][0-9]?)*")
+
+
+class Command(NamedTuple):
+    verb: str
+    item: str = ""  # the lever, field, key, neighbour or train that it is about
+    other: str = ""  # a lock, signal, stretch, bell code, kind of fault, incident, or free text
+    amount: float = 0  # per cent of travel, cycles, teeth or ohms
+    hz: float = 0
+    train: Train | None = None
+    line: str = ""  # as it was typed; reading it again gives the same command
+
+
+def parse_command(layout: Layout, post: str, line: str) -> Command:
+    """Read a command for `post`. Raises BadInput if it makes no sense there."""
+    words = Words(line)
+    verb = words.word("a command")
+    if fold(verb) not in _READERS:
+        raise BadInput(f"There is no command '{verb[:40]}'. {suggest(verb, _READERS)}")
+    command = _READERS[fold(verb)](_Reader(layout, layout.posts[post], words), fold(verb))
+    words.end()
+    return command._replace(line=words.line)
+
+
+def read_bell_code(words: Words) -> str:
+    code = words.word("a bell code such as 3-1").replace("–", "-")
+    groups = code.split("-")
+    if not _BELL_CODE.fullmatch(code):
+        raise BadInput(f"'{code[:40]}' is not a bell code. Write its beats as in 3-1.")
+    if len(groups) > MAX_GROUPS or max(map(int, groups)) > MAX_BEATS:
+        raise BadInput(f"A bell code has at most {MAX_GROUPS} groups of {MAX_BEATS} beats.")
+    return code
+
+
+def read_train_number(words: Words) -> str:
+    """Train numbers ignore letter case, like other names: they are kept in capitals."""
+    word = words.word("a train number")
+    number, rear, _ = fold(word).partition("-rear")
+    if not _TRAIN_NUMBER.fullmatch(number):
+        raise BadInput(f"'{word[:40]}' is no train number. Use up to 16 letters and digits.")
+    return number.upper() + rear
+
+
+def sealed_items(post: PostLayout) -> list[str]:
+    box = post.box
+    fields = [name for name, field in box.fields.items() if field.kind != "blind"]
+    return [*fields, *box.button_locks, *(n for n, lock in box.key_locks.items() if lock.relay)]
+
+
+class _Reader:
+    def __init__(self, layout: Layout, post: PostLayout, words: Words) -> None:
+        self.layout, self.post, self.box, self.words = layout, post, post.box, words
+
+    def lever(self, verb: str) -> Command:
+        name = self.words.name(self.box.levers, self.post.name, "lever")
+        travel = round(self.words.percent()) if self.words.accept("to") else None
+        return Command(verb, name, amount=(verb == "pull") * 100 if travel is None else travel)
+
+    def button(self, verb: str) -> Command:
+        lone_locks = [name for name, lock in self.box.button_locks.items() if not lock.field]
+        relays = [name for name, lock in self.box.key_locks.items() if lock.relay]
+        name = self.words.name([*self.box.fields, *lone_locks, *relays], self.post.name, "field")
+        return self.crank(verb)._replace(item=name) if verb == "block" else Command(verb, name)
+
+    def crank(self, verb: str) -> Command:
+        words = self.words
+        cycles: float = TURNS_PER_STROKE * CYCLES_PER_TURN
+        if words and words.peek() != "at":
+            cycles = words.quantity(_CYCLES, "10 turns or 3 cycles", 0, MAX_CYCLES)
+        hz = self.box.profile.normal_hz
+        if words.accept("at"):
+            hz = words.quantity({"hz": 1}, "18 Hz", 0.1, 200)
+        return Command(verb, amount=int(cycles), hz=hz)
+
+    def neighbour(self, verb: str) -> Command:
+        peer = self.words.name(self.post.neighbours, self.post.name, "neighbour")
+        if verb == "ring":
+            return Command(verb, peer, read_bell_code(self.words))
+        return Command(verb, peer, self._text() if verb == "phone" else "")
+
+    def flap(self, verb: str) -> Command:
+        bells = {f"bell-{peer}": peer for peer in self.post.neighbours}
+        return Command(verb, bells[self.words.name(bells, self.post.name, "bell")])
+
+    def seal(self, verb: str) -> Command:
+        return Command(verb, self.words.name(sealed_items(self.post), self.post.name, "seal on"))
+
+    def rock(self, verb: str) -> Command:
+        name = self.words.name(self._fields("ac"), self.post.name, "AC field")
+        teeth = self.words.count("10", 1, 10 * TEETH)
+        self.words.accept("teeth", "tooth")
+        return Command(verb, name, amount=teeth)
+
+    def release(self, verb: str) -> Command:
+        items = [item for item in sealed_items(self.post) if item not in self._fields("ac")]
+        kind = "DC field, button lock or key relay"
+        return Command(verb, self.words.name(items, self.post.name, kind))
+
+    def inspect(self, verb: str) -> Command:
+        if not self.words:
+            return Command(verb)
+        return Command(verb, self.words.name(self._fields("ac"), self.post.name, "AC field"))
+
+    def key(self, verb: str) -> Command:
+        key = self.words.name(self.box.keys, self.post.name, "key")
+        if verb == "take":
+            return Command(verb, key)
+        self.words.keyword(["in"], "the word")
+        return Command(verb, key, self.words.name(self.box.key_locks, self.post.name, "key lock"))
+
+    def order(self, verb: str) -> Command:
+        number = read_train_number(self.words)
+        self.words.keyword(["past"], "the word")
+        signals = [stretch.signal for stretch in self.post.track.values() if stretch.signal]
+        return Command(verb, number, self.words.name(signals, self.post.name, "signal"))
+
+    def note(self, verb: str) -> Command:
+        return Command(verb, other=self._text())
+
+    def bare(self, verb: str) -> Command:
+        return Command(verb)
+
+    def fault(self, verb: str) -> Command:
+        kind = ""
+        if verb == "fault":
+            kind = self.words.keyword([*WIRE_DEFECTS, *DEFECTS], "a kind of fault")
+        word = self.words.word("a field")
+        word = word[len(self.post.name) + 1 :] if self._is_own(word, ".") else word
+        name = find(word, self.box.fields, f"{self.post.name} has no field")
+        if kind in WIRE_DEFECTS and not any(w.field == name for w in self.box.wires.values()):
+            raise BadInput(f"{name} has no circuit to another post. Name a field that has.")
+        fits = {"live": ("dc",), "sticking": ("ac", "dc")}.get(kind, ("ac",))
+        if kind and self.box.fields[name].kind not in fits:
+            raise BadInput(f"Only {fits[0].upper()} fields can have the fault {kind}.")
+        ohm = WEAK_OHM if kind == "weak" else 0.0
+        if kind == "weak" and self.words:
+            ohm = self.words.quantity({"ohm": 1, "ohms": 1, "ω": 1}, "5000 ohm", 0, 1e9)
+        return Command(verb, name, kind, ohm)
+
+    def train(self, verb: str) -> Command:
+        words = self.words
+        number = read_train_number(words)
+        direction = words.accept(*DIRECTIONS)
+        if not direction:
+            incident = words.rest() or words.word("down, up or an incident")
+            missing = "Expected down, up or an incident, not"
+            return Command("incident", number, find(incident, INCIDENTS, missing))
+        if words.accept("at") and not self._is_own(words.word("a post")):
+            raise BadInput(f"This is {self.post.name}. Put the train on at the post that you name.")
+        train = Train(number, direction)
+        while words:
+            train = self._train_option(train)
+        return Command(verb, number, self._entry(train), train=train)
+
+    def _train_option(self, train: Train) -> Train:
+        words = self.words
+        options = ["length", "speed", "braking", "track", "due", "stop", "no-lamp"]
+        match words.keyword(options, "a train's particulars"):
+            case "length":
+                return train._replace(length_m=words.quantity({"m": 1}, "300m", 10, MAX_LENGTH_M))
+            case "speed":
+                speed_ms = words.quantity({"km/h": 1 / 3.6}, "60 km/h", 5 / 3.6, 160 / 3.6)
+                return train._replace(top_speed_ms=speed_ms)
+            case "braking":
+                return train._replace(braking_ms2=words.quantity({"": 1, "m/s2": 1}, "0.5", 0.1, 3))
+            case "track":
+                tracks = {
+                    stretch.track: None
+                    for post in self.layout.posts.values()
+                    for stretch in post.track.values()
+                    if stretch.track and stretch.direction == train.direction
+                }
+                return train._replace(track=words.name(tracks, "That direction", "track"))
+            case "due":
+                return train._replace(due_ms=parse_clock_time(words.word("a time such as 08:05")))
+            case "stop":
+                post = self.layout.find_post(words.word("a post"))
+                stretches = post.track.values()
+                if not any(s.signal and s.direction == train.direction for s in stretches):
+                    raise BadInput(f"{post.name} has no {train.direction} signal to stop at.")
+                until = words.word("a time such as 08:05") if words.accept("until") else "0:00"
+                return train._replace(stops=(*train.stops, (post.name, parse_clock_time(until))))
+            case _:
+                return train._replace(lamp=False)
+
+    def _entry(self, train: Train) -> str:
+        def entries(post: PostLayout) -> list[str]:
+            fit = [s for s in post.track.values() if s.entry and s.direction == train.direction]
+            return [s.name for s in sorted(fit, key=lambda stretch: stretch.track != train.track)]
+
+        if own := entries(self.post):
+            return own[0]
+        others = [name for name, post in self.layout.posts.items() if entries(post)]
+        remedy = f"Use {' or '.join(others)}." if others else "This layout has no such place."
+        raise BadInput(f"No {train.direction} train can start at {self.post.name}. {remedy}")
+
+    def _is_own(self, word: str, then: str = "") -> bool:
+        own = fold(self.post.name)
+        return fold(word).startswith(own + then) if then else fold(word) == own
+
+    def _fields(self, kind: str) -> list[str]:
+        return [name for name, field in self.box.fields.items() if field.kind == kind]
+
+    def _text(self) -> str:
+        text = self.words.rest() or self.words.word("some words")
+        if len(text) > MAX_PHONE_CHARS:
+            raise BadInput(f"That is over the limit of {MAX_PHONE_CHARS} characters. Say less.")
+        return text
+
+
+_READERS: Final[dict[str, Callable[[_Reader, str], Command]]] = {
+    **dict.fromkeys(("pull", "restore"), _Reader.lever),
+    **dict.fromkeys(("press", "letgo", "block"), _Reader.button),
+    "crank": _Reader.crank,
+    **dict.fromkeys(("ring", "beat", "phone"), _Reader.neighbour),
+    "raise": _Reader.flap,
+    **dict.fromkeys(("unseal", "reseal"), _Reader.seal),
+    "rock": _Reader.rock,
+    "release": _Reader.release,
+    "inspect": _Reader.inspect,
+    **dict.fromkeys(("take", "put"), _Reader.key),
+    "order": _Reader.order,
+    "note": _Reader.note,
+    **dict.fromkeys(("stop", "auto", "manual", "reset"), _Reader.bare),
+    **dict.fromkeys(("fault", "repair"), _Reader.fault),
+    "train": _Reader.train,
+}
+VERBS: Final = tuple(_READERS)

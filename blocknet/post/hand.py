@@ -1,0 +1,178 @@
+"""The hand on the crank. There is one inductor, so strokes and bell codes take turns."""
+
+from collections import deque
+from collections.abc import Callable
+from math import inf
+from typing import TYPE_CHECKING, Final, NamedTuple
+
+from blocknet.apparatus.bell import CODE_ENDS_MS, beat_times_ms
+from blocknet.apparatus.field import TEETH
+from blocknet.apparatus.inductor import is_missed
+from blocknet.apparatus.refusal import Refusal
+from blocknet.post.commands import Command
+
+if TYPE_CHECKING:
+    from blocknet.post.machine import Post
+
+MAX_JOBS: Final = 32
+BELL_MA: Final = 60.0  # Assumed.
+
+
+class Job:
+    """A command on its way: `done` once it has been carried out in full, or refused."""
+
+    __slots__ = ("by", "command", "done", "on_done", "refusal")
+
+    def __init__(self, command: Command, by: str) -> None:
+        self.command, self.by = command, by
+        self.done = False
+        self.refusal: Refusal | None = None
+        self.on_done: Callable[[Job], None] | None = None  # called from within the post
+
+    def finish(self, refusal: Refusal | None = None) -> None:
+        self.done, self.refusal = True, refusal
+        if self.on_done:
+            self.on_done(self)
+
+
+class Meter(NamedTuple):
+    """The last current at this post, made here or by a neighbour."""
+
+    at_ms: float = -1e9
+    hz: float = 0.0
+    current_ma: float = 0.0
+    polarity: int = 0
+    bell: bool = False  # pulsating DC, not AC
+    fields: tuple[str, ...] = ()  # the windings that it passed
+    source: str = ""  # the post whose crank turned
+    half_waves: int = 0  # so far in this post's own stroke
+    why_none: str = ""
+
+
+class Hand:
+    def __init__(self, post: "Post") -> None:
+        self.post = post
+        self.jobs: deque[Job] = deque()
+        self.due_ms = inf
+        self._began_ms = 0.0
+        self._steps = 0  # half-waves or beats so far
+        self._flowing: list[str] = []  # buttons whose loop carried this cycle's first half
+        self._warned = False
+
+    def take_up(self, job: Job) -> None:
+        if len(self.jobs) >= MAX_JOBS:
+            why = f"{MAX_JOBS} jobs are already waiting for the crank."
+            self.post.refuse(job, Refusal("crank", "idle", "C1", why, "Wait for them."))
+            return
+        self.jobs.append(job)
+        if len(self.jobs) == 1:
+            self._begin()
+
+    def stop(self) -> None:
+        """Take the hand off the crank, and drop whatever was waiting for it."""
+        while len(self.jobs) > 1:
+            self.jobs.pop().finish(Refusal("crank", "", "C1", "It was stopped before its turn."))
+        if self.jobs:
+            self._end()
+
+    def step(self) -> None:
+        command = self.jobs[0].command
+        if command.verb == "ring":
+            self.beat(command.item)
+        else:
+            self._half_wave(command)
+        self._steps += 1
+        self._plan(command)
+
+    def beat(self, peer: str) -> None:
+        post = self.post
+        post.bells[peer] = post.bells[peer]._replace(sent_beat_ms=post.now_ms)
+        post.send(peer, ("beat", post.now_ms))
+        hz = post.box.spec.profile.normal_hz
+        post.meter = Meter(post.now_ms, hz, BELL_MA, 1, True, (), post.name, 2 * self._steps)
+
+    def codes_end_ms(self) -> float:
+        """When a code that is being tapped by hand will count as over."""
+        end_ms = inf
+        for bell in self.post.bells.values():
+            if bell.sent_beat_ms is not None:
+                end_ms = min(end_ms, bell.sent_beat_ms + CODE_ENDS_MS)
+        return end_ms
+
+    def end_codes(self, until_ms: float) -> None:
+        for peer, bell in self.post.bells.items():
+            if bell.sent_beat_ms is not None and bell.sent_beat_ms + CODE_ENDS_MS <= until_ms:
+                self._end_code(peer)
+
+    def _end_code(self, peer: str) -> None:
+        if self.post.bells[peer].sent_beat_ms is not None:
+            self.post.bells[peer] = self.post.bells[peer]._replace(sent_beat_ms=None)
+            self.post.send(peer, ("rung",))
+
+    def _begin(self) -> None:
+        while self.jobs and not self.post.begin(self.jobs[0]):
+            self.jobs.popleft()
+        if self.jobs:
+            command = self.jobs[0].command
+            if command.verb == "ring":
+                self._end_code(command.item)
+            self._began_ms, self._steps, self._warned = self.post.now_ms, 0, False
+            self._plan(command)
+
+    def _plan(self, command: Command) -> None:
+        if command.verb == "ring":
+            after_ms: list[float] = [*beat_times_ms(command.other)[self._steps :]]
+        elif self._steps < 2 * command.amount:
+            after_ms = [(self._steps + 1) * 500 / command.hz]
+        else:
+            after_ms = []
+        if after_ms:
+            self.due_ms = self._began_ms + after_ms[0]
+        else:
+            self._end()
+
+    def _end(self) -> None:
+        job, self.due_ms = self.jobs.popleft(), inf
+        if job.command.verb == "ring":
+            self._end_code(job.command.item)
+        elif job.command.verb == "block":
+            self.post.box.let_go(job.command.item)
+        self.post.settle()
+        job.finish()
+        self._begin()
+
+    def _half_wave(self, command: Command) -> None:
+        post, hz = self.post, command.hz
+        circuits = post.circuits
+        cycle, second = divmod(self._steps, 2)
+        polarity = -1 if second else 1
+        missed = is_missed(post.box.spec.profile, hz, cycle)
+        down = circuits.buttons_down()
+        # A second half alone could step a far armature that something else had left swung over.
+        buttons = [button for button in down if button in self._flowing] if second else down
+        currents = [circuits.half_wave(button, polarity, hz, missed) for button in buttons]
+        self._flowing = [current.button for current in currents if not current.why_not]
+        why_none = ""
+        if not self._flowing:
+            why_none = (down and circuits.why_open(down[0])) or "no button is pressed"
+            self._warn_once(why_none, down)
+        current_ma = sum(current.current_ma for current in currents)
+        fields = tuple(f for button in down for f in post.box.spec.fields[button].button)
+        post.meter = Meter(
+            post.now_ms,
+            hz,
+            current_ma,
+            polarity,
+            False,
+            fields,
+            post.name,
+            self._steps + 1,
+            why_none,
+        )
+
+    def _warn_once(self, why: str, down: list[str]) -> None:
+        fields = self.post.box.fields
+        # With the sector right down the stroke has done its work, whatever the loop does now.
+        if not self._warned and not (down and all(fields[b].teeth == TEETH for b in down)):
+            self._warned = True
+            self.post.note("warning", f"No current flows: {why}.")

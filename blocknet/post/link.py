@@ -1,0 +1,239 @@
+"""Carrying a neighbour's streams in frames that may be lost, repeated or reordered.
+
+A link knows no socket: frames and the real time go in, frames come out. Nothing here is
+journalled. Every frame repeats the whole header, so any one of them is a heartbeat, an
+acknowledgement and a greeting (wire rules 1, 6 and 9).
+"""
+
+from collections import Counter
+from itertools import islice
+from math import inf
+from typing import Any, Final, NamedTuple
+
+from blocknet.apparatus.circuits import Message
+from blocknet.post import messages, recovery
+from blocknet.post.machine import LinkStatus, Post
+from blocknet.post.messages import ProtocolError, fits
+from blocknet.post.stream import Stream
+
+HEARTBEAT_MS: Final = 300.0
+SILENT_MS: Final = 2500.0
+MIN_RESEND_MS: Final = 200.0
+MESSAGES_PER_FRAME: Final = 32
+WINDOW: Final = 256  # how far beyond the last acknowledged message a sender may go
+
+
+class Frame(NamedTuple):
+    me: int  # the identity of the sender's journal
+    you: int  # the receiver's, as the sender knows it; 0 if it has never heard it
+    hears: bool  # whether the sender has heard the receiver lately
+    received: int  # the last message that the sender has taken, and journalled
+    sent: int  # the last that it has put in its own stream
+    acknowledged: int  # the last of those that it knows to have arrived
+    clock_ms: float  # its railway time
+    stamp_ms: float  # its real time, from any start
+    echo_ms: float  # the last stamp that it heard, plus the time since; 0 if none
+    first: int  # the number of the first of `messages`
+    messages: tuple[Message, ...]
+
+
+_HEADER: Final = (int, int, bool, int, int, int, float, float, float, int)
+
+
+def read_frame(post: Post, peer: str, value: Any) -> Frame:
+    """A decoded value as a frame that `peer` may send. Raises ProtocolError if it is none."""
+    if not (isinstance(value, tuple) and value and fits(value[:-1], _HEADER)):
+        raise ProtocolError("a malformed frame")
+    frame = Frame(*value)
+    if not isinstance(frame.messages, tuple) or len(frame.messages) > MESSAGES_PER_FRAME:
+        raise ProtocolError(f"a frame of more than {MESSAGES_PER_FRAME} messages")
+    counts = (frame.you, frame.received, frame.sent, frame.acknowledged, frame.first)
+    if frame.me <= 0 or min(counts) < 0 or max(map(abs, frame[6:9])) > 1e15:
+        raise ProtocolError("a frame with a number out of range")
+    for message in frame.messages:
+        messages.check(post, peer, message)
+    return frame
+
+
+class LinkStats:
+    def __init__(self) -> None:
+        self.round_trips_ms: Counter[float] = Counter()  # to two figures, so that it is bounded
+        self.frames = 0
+        self.resends = 0  # messages
+        self.outages = 0
+        self.down_ms = 0.0  # of the outages that are over
+
+
+class Link:
+    def __init__(self, post: Post, peer: str) -> None:
+        self.post, self.peer = post, peer
+        self.stats = LinkStats()
+        # A simulated wire that can lose nothing needs no heartbeats; its driver says so here.
+        self.trusted = False
+        self._stream = post.streams[peer]
+        self._early: dict[int, Message] = {}
+        self._transmitted = 0
+        self._resend_ms = inf
+        self._spoke_ms = -inf
+        self._round_trip_ms = 0.0
+        self._went_down_ms: float | None = None
+        self._owes_frame = True
+        self._hears = False
+        self._heard_ms = self._stamp_heard_ms = 0.0
+        self._stamp_ms = -inf
+
+    def disconnect(self, real_ms: float) -> None:
+        """The connection has closed, or a new one has opened: the peer may have restarted."""
+        self._hears, self._stamp_ms, self._owes_frame = False, -inf, True
+        self.stats.resends += max(0, self._transmitted - self._current_stream().acknowledged)
+        self._transmitted, self._resend_ms = 0, inf
+        self._report(real_ms, up=False)
+
+    def trust(self, trusted: bool, real_ms: float) -> None:
+        if self.trusted and self._hears:
+            self._heard_ms = real_ms
+        self.trusted = trusted
+        self._owes_frame = True
+
+    def hear(self, frame: Frame, real_ms: float) -> None:
+        post = self.post
+        was_hearing, self._hears, self._heard_ms = self._hears, True, real_ms
+        newest = frame.stamp_ms >= self._stamp_ms
+        if newest:
+            self._stamp_ms, self._stamp_heard_ms = frame.stamp_ms, real_ms
+        if not was_hearing or (self.trusted and not frame.hears):
+            self._owes_frame = True
+        if not self._is_same_stream(frame, newest):
+            if newest:
+                self._report(real_ms, up=False)
+            return
+        if frame.echo_ms and (round_trip_ms := real_ms - frame.echo_ms) > -1:
+            self._measure(max(0.0, round_trip_ms))
+        self._take_acknowledgement(frame.received, real_ms)
+        self._take_messages(frame)
+        if newest:
+            # The link is up only once the backlog is in: a contact that opened meanwhile is known.
+            caught_up = post.links[self.peer].up or post.streams[self.peer].received >= frame.sent
+            self._report(real_ms, up=frame.hears and caught_up)
+
+    @property
+    def due_ms(self) -> float:
+        """The real time at which `poll` next has something to do, if nothing is heard or sent."""
+        if self.trusted:
+            return self._resend_ms
+        silent_ms = self._heard_ms + SILENT_MS if self._hears else inf
+        return min(self._spoke_ms + HEARTBEAT_MS, silent_ms, self._resend_ms)
+
+    def poll(self, real_ms: float) -> list[Frame]:
+        """The frames to send now. The post's state must be on disk before they go (wire rule 4)."""
+        if self._hears and not self.trusted and real_ms >= self._heard_ms + SILENT_MS:
+            self.disconnect(real_ms)
+        stream = self._current_stream()
+        frames = []
+        if self._hears and stream.outbox:
+            acknowledged = stream.acknowledged
+            if real_ms >= self._resend_ms:
+                self.stats.resends += self._transmitted - acknowledged
+                self._transmitted, self._resend_ms = acknowledged, inf
+            start = max(self._transmitted, acknowledged)
+            self._transmitted = min(stream.sent, acknowledged + WINDOW)
+            for before in range(start, self._transmitted, MESSAGES_PER_FRAME):
+                last = min(before + MESSAGES_PER_FRAME, self._transmitted)
+                batch = tuple(islice(stream.outbox, before - acknowledged, last - acknowledged))
+                frames.append(self._frame(real_ms, before + 1, batch))
+            if self._resend_ms == inf:
+                self._resend_ms = real_ms + self._patience_ms()
+        beat_is_due = not self.trusted and real_ms >= self._spoke_ms + HEARTBEAT_MS
+        if not frames and (self._owes_frame or beat_is_due):
+            frames.append(self._frame(real_ms, 0, ()))
+        if frames:
+            self._spoke_ms, self._owes_frame = real_ms, False
+            self.stats.frames += len(frames)
+        return frames
+
+    def _is_same_stream(self, frame: Frame, newest: bool) -> bool:
+        """Compare journals. False if the frame's numbers belong to streams that are no more."""
+        post = self.post
+        stream = post.streams[self.peer]
+        if frame.me != stream.peer_id:
+            if not newest:
+                return False
+            if stream.peer_id:
+                recovery.meet_new_journal(post, self.peer, frame.me)
+            else:
+                stream.peer_id = frame.me
+        stream = self._current_stream()
+        if frame.you != post.identity:
+            if frame.you and newest and not post.lost:
+                recovery.lose_journal(post)
+            return False
+        if frame.received > stream.sent or frame.acknowledged > stream.received:
+            recovery.disown_journal(post)
+            return False
+        return True
+
+    def _current_stream(self) -> Stream:
+        """A lost journal at either end starts the streams afresh, and this link with them."""
+        stream = self.post.streams[self.peer]
+        if stream is not self._stream:
+            self._stream, self._early = stream, {}
+            self._transmitted, self._resend_ms, self._owes_frame = 0, inf, True
+        return stream
+
+    def _take_acknowledgement(self, number: int, real_ms: float) -> None:
+        stream = self.post.streams[self.peer]
+        if number > stream.acknowledged:
+            stream.acknowledge(number)
+            self._resend_ms = real_ms + self._patience_ms() if stream.outbox else inf
+            if self.post.box.spec.key_locks:
+                self.post.settle()  # a switched-out post shows a full circuit as an open contact
+
+    def _take_messages(self, frame: Frame) -> None:
+        if not frame.messages:
+            return
+        self._owes_frame = True
+        stream = self.post.streams[self.peer]
+        for number, message in enumerate(frame.messages, frame.first):
+            if stream.received < number <= stream.received + WINDOW:
+                self._early[number] = message
+        while (message := self._early.pop(stream.received + 1, ())) != ():
+            self.post.receive(self.peer, message, frame.clock_ms, self._round_trip_ms / 2)
+
+    def _frame(self, real_ms: float, first: int, batch: tuple[Message, ...]) -> Frame:
+        post = self.post
+        stream = post.streams[self.peer]
+        echo_ms = self._stamp_ms + real_ms - self._stamp_heard_ms if self._hears else 0.0
+        return Frame(
+            post.identity,
+            stream.peer_id,
+            self._hears,
+            stream.received,
+            stream.sent,
+            stream.acknowledged,
+            post.now_ms,
+            real_ms,
+            echo_ms,
+            first,
+            batch,
+        )
+
+    def _measure(self, round_trip_ms: float) -> None:
+        self.stats.round_trips_ms[float(f"{round_trip_ms:.2g}") if round_trip_ms > 0.01 else 0] += 1
+        self._round_trip_ms += (round_trip_ms - self._round_trip_ms) / 4
+
+    def _patience_ms(self) -> float:
+        return MIN_RESEND_MS + 1.5 * self._round_trip_ms
+
+    def _report(self, real_ms: float, up: bool) -> None:
+        was = self.post.links[self.peer]
+        if was.up and not up:
+            self.stats.outages += 1
+            self._went_down_ms = real_ms
+        elif up and not was.up:
+            self._owes_frame = True
+            if self._went_down_ms is not None:
+                self.stats.down_ms += real_ms - self._went_down_ms
+        # Small changes are not worth waking every screen for.
+        drift_ms = abs(self._round_trip_ms - was.round_trip_ms)
+        if up != was.up or drift_ms > max(2.0, was.round_trip_ms / 4):
+            self.post.set_link(self.peer, LinkStatus(up, round(self._round_trip_ms, 1)))

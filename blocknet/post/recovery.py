@@ -1,0 +1,125 @@
+"""A journal that is lost, and the way back (wire rule 6).
+
+Every journal has a random identity. A neighbour that meets a new one starts its streams
+afresh, kills the circuits to that post, and tells it `lost`. On an instructor's `reset` the
+post asks where its partners stand, and sets each field as the other half of its pair.
+"""
+
+from typing import TYPE_CHECKING
+
+from blocknet.apparatus.circuits import Damage, Wire
+from blocknet.apparatus.field import TEETH, Field
+from blocknet.apparatus.parts import WireSpec
+from blocknet.apparatus.refusal import Refusal
+from blocknet.post.stream import Stream
+
+if TYPE_CHECKING:
+    from blocknet.post.machine import Post
+
+
+def meet_new_journal(post: "Post", peer: str, peer_id: int) -> None:
+    """The neighbour has come back with another journal than the one that we knew."""
+    _restart_stream(post, peer, peer_id)
+    text = f"{peer} has lost its journal. Its circuits are dead until an instructor resets it."
+    post.note("warning", text)
+    post.settle()
+
+
+def disown_journal(post: "Post") -> None:
+    """Our journal is older than what a neighbour has seen of it: it was put back from a copy."""
+    post.identity = (post.identity * 6364136223846793005 + int(post.now_ms) + 1) % 2**62 + 1
+    for peer, stream in post.streams.items():
+        # The neighbours may have had these trains already, and none may run twice.
+        stream.acknowledge(stream.sent)
+        _restart_stream(post, peer, stream.peer_id, tell=False)
+    lose_journal(post)
+
+
+def lose_journal(post: "Post") -> None:
+    """Nothing here can be trusted: fail safe."""
+    if not post.lost:
+        text = f"{post.name} has lost its journal. Its signals stay at stop and its circuits are "
+        post.note("warning", text + "dead until an instructor resets it.")
+    post.lost = True
+    for name, wire in post.circuits.wires.items():
+        post.circuits.wires[name] = wire._replace(dead=True)
+    for name, lever in post.box.spec.levers.items():
+        if lever.has_arm:
+            post.box.drop_arm(name)
+    post.settle()
+
+
+def why_not_reset(post: "Post") -> Refusal | None:
+    if not post.lost:
+        why = f"{post.name} has not lost its journal."
+        return Refusal(post.name, "", "link", why, "Reset the post that has.")
+    for peer, link in post.links.items():
+        if not link.up:
+            why = f"The link to {peer} is down, so its fields cannot be read."
+            return Refusal(peer, "up", "link", why, f"Start {peer}, or heal the link.")
+    return None
+
+
+def reset(post: "Post") -> None:
+    post.box.hands_off()
+    for peer in post.streams:
+        post.send(peer, ("reset",))
+    _finish_if_whole(post)
+
+
+def answer_reset(post: "Post", peer: str) -> None:
+    for wire in _wires_to(post, peer):
+        if not post.lost:
+            _revive(post, wire)
+        post.send(peer, ("standing", wire.name, post.box.fields[wire.field].teeth))
+
+
+def take_standing(post: "Post", wire: WireSpec, far_teeth: int) -> None:
+    if not (post.lost and post.circuits.wires[wire.name].dead):
+        return
+    box = post.box
+    blocked = far_teeth < TEETH
+    for lever, position in box.spec.fields[wire.field].holds.items():
+        if blocked and not box.stands(lever, position):
+            text = f"{wire.field} must be blocked: bring {lever} to {position}, and reset again."
+            post.note("warning", text)
+            return
+    before = box.fields[wire.field]
+    box.fields[wire.field] = Field(
+        TEETH - far_teeth, latched=blocked, sealed=before.sealed, defects=before.defects
+    )
+    _revive(post, wire)
+    _finish_if_whole(post)
+
+
+def _finish_if_whole(post: "Post") -> None:
+    if not any(wire.dead for wire in post.circuits.wires.values()):
+        post.lost = False
+        post.note("warning", f"{post.name} is reset. Work by telephone until the line is clear.")
+
+
+def _revive(post: "Post", wire: WireSpec) -> None:
+    post.circuits.wires[wire.name] = post.circuits.wires[wire.name]._replace(dead=False)
+
+
+def _wires_to(post: "Post", peer: str) -> list[WireSpec]:
+    return [wire for wire in post.box.spec.wires.values() if wire.peer == peer]
+
+
+def _restart_stream(post: "Post", peer: str, peer_id: int, tell: bool = True) -> None:
+    trains = [message for message in post.streams[peer].outbox if message[0] == "train"]
+    outbox = [("lost",), *trains] if tell else []
+    post.streams[peer] = Stream(peer_id, len(outbox), 0, outbox)
+    post.sightings[peer] = ()
+    post.told_sightings = None
+    still_due = {message[1][0] for message in trains}
+    for number, seen in list(post.handed.items()):
+        if seen.stretch.startswith(f"{peer}.") and number not in still_due:
+            del post.handed[number]
+    for number, stretch in list(post.territory.announced.items()):
+        if stretch in post.fed_by(peer):
+            del post.territory.announced[number]
+    for wire in _wires_to(post, peer):
+        damage: Damage = post.circuits.wires[wire.name].near
+        post.circuits.wires[wire.name] = Wire(dead=True)
+        post.circuits.damage(wire, damage)

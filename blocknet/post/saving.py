@@ -1,0 +1,153 @@
+"""A post's whole state as a flat map of plain values.
+
+The same map serves the journal, a screen's copy of its post, and the replay of a record. Each
+value is replaced when it changes and never changed in place, so two maps are cheap to compare.
+Values are tuples in the order of their NamedTuple; a later release may only add to the end.
+"""
+
+from collections.abc import Mapping
+from math import inf
+from typing import Any
+
+from blocknet.apparatus.bell import Bell
+from blocknet.apparatus.circuits import Damage, Wire
+from blocknet.apparatus.field import Field
+from blocknet.apparatus.parts import ButtonLock, Lever, Relay
+from blocknet.layout.model import Layout
+from blocknet.post.events import Alarm
+from blocknet.post.hand import Meter
+from blocknet.post.machine import LinkStatus, Post
+from blocknet.post.stream import Stream
+from blocknet.railway.running import Running
+from blocknet.railway.track import Place
+from blocknet.railway.train import Sighting, Train
+
+State = dict[str, Any]
+
+
+def save(post: Post) -> State:
+    box, territory = post.box, post.territory
+    state: State = {
+        "now": post.now_ms,
+        "post": (post.identity, post.lost, post.auto, post.speed),
+        "meter": post.meter,
+        "jobs": tuple(job.command.line for job in post.hand.jobs),
+        "alarms": post.alarms,
+        "told": post.told_sightings or (),
+        "booked": territory.booked,
+        "history": territory.history,
+    }
+    for group, values in (
+        ("field", box.fields),
+        ("lever", box.levers),
+        ("lock", box.button_locks),
+        ("key", box.keys),
+        ("relay", box.relays),
+        ("wire", post.circuits.wires),
+        ("bell", post.bells),
+        ("link", post.links),
+        ("sight", post.sightings),
+        ("handed", post.handed),
+        ("asking", post.asking),
+        ("memo", post.memo),
+        ("train", territory.trains),
+        ("announced", territory.announced),
+        ("order", territory.orders),
+        ("passed", territory.last_passed),
+    ):
+        for name, value in values.items():
+            state[f"{group} {name}"] = value
+    for peer, stream in post.streams.items():
+        state[f"stream {peer}"] = (stream.peer_id, stream.sent, stream.received, len(stream.outbox))
+        for number, message in enumerate(stream.outbox, stream.acknowledged + 1):
+            state[f"out {peer} {number}"] = message
+    return state
+
+
+def changes(before: State, after: State) -> State:
+    """What turns `before` into `after`. None marks a key that has gone."""
+    delta = {k: v for k, v in after.items() if (old := before.get(k)) is not v and old != v}
+    delta.update(dict.fromkeys(sorted(before.keys() - after.keys())))
+    return delta
+
+
+def apply(state: State, delta: Mapping[str, Any]) -> None:
+    for key, value in delta.items():
+        if value is None:
+            state.pop(key, None)
+        else:
+            state[key] = value
+
+
+def picture(layout: Layout, name: str, state: Mapping[str, Any]) -> Post:
+    """A post just as it was saved, to look at and to ask. Sequences must be tuples."""
+    identity, lost, auto, speed = state["post"]
+    post = Post(layout, name, identity, state["now"])
+    post.lost, post.auto, post.speed = lost, auto, speed
+    post.meter = Meter(*state["meter"])
+    post.alarms = tuple(Alarm(*alarm) for alarm in state["alarms"])
+    post.told_sightings = _sightings(state["told"])
+    box, territory = post.box, post.territory
+    territory.booked = tuple((Train(*train), stretch) for train, stretch in state["booked"])
+    territory.history = state["history"]
+    groups: dict[str, tuple[dict[str, Any], Any]] = {
+        "field": (box.fields, _tuple_of(Field)),
+        "lever": (box.levers, _tuple_of(Lever)),
+        "lock": (box.button_locks, _tuple_of(ButtonLock)),
+        "key": (box.keys, str),
+        "relay": (box.relays, _tuple_of(Relay)),
+        "wire": (post.circuits.wires, _wire),
+        "bell": (post.bells, _tuple_of(Bell)),
+        "link": (post.links, _tuple_of(LinkStatus)),
+        "sight": (post.sightings, _sightings),
+        "handed": (post.handed, _tuple_of(Sighting)),
+        "asking": (post.asking, int),
+        "memo": (post.memo, lambda value: value),
+        "train": (territory.trains, _running),
+        "announced": (territory.announced, str),
+        "order": (territory.orders, str),
+        "passed": (territory.last_passed, tuple),
+    }
+    for key, value in state.items():
+        group, _, item = key.partition(" ")
+        if group in groups:
+            values, read = groups[group]
+            values[item] = read(value)
+    for peer in post.streams:
+        peer_id, sent, received, waiting = state[f"stream {peer}"]
+        outbox = (state[f"out {peer} {n}"] for n in range(sent - waiting + 1, sent + 1))
+        post.streams[peer] = Stream(peer_id, sent, received, outbox)
+    post.refresh()
+    return post
+
+
+def resume(layout: Layout, name: str, state: Mapping[str, Any], now_ms: float) -> Post:
+    """A post that starts again from its journal. Its trains have stood still meanwhile."""
+    post = picture(layout, name, state)
+    post.now_ms = max(post.now_ms, now_ms)
+    post.links = dict.fromkeys(post.links, LinkStatus())
+    post.meter = Meter()
+    post.box.hands_off()  # wire rule 6
+    post.hand.end_codes(inf)
+    post.territory.wake()
+    post.settle()
+    return post
+
+
+def _tuple_of(kind: Any) -> Any:
+    return lambda value: kind(*value)
+
+
+def _sightings(value: Any) -> tuple[Sighting, ...]:
+    return tuple(Sighting(*seen) for seen in value)
+
+
+def _wire(value: Any) -> Wire:
+    wire = Wire(*value)
+    return wire._replace(near=Damage(*wire.near), far=Damage(*wire.far))
+
+
+def _running(value: Any) -> Running:
+    running = Running(*value)
+    onward = running.onward and Place(*running.onward)
+    return running._replace(train=Train(*running.train), onward=onward)

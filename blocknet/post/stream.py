@@ -1,0 +1,48 @@
+"""The two numbered streams between this post and one neighbour (wire rules 1 and 5).
+
+This is the part that is journalled. `Link` moves it over a network that loses, repeats and
+reorders.
+"""
+
+from collections import Counter, deque
+from collections.abc import Iterable
+from typing import Final
+
+from blocknet.apparatus.circuits import Message
+
+# Half-waves in flight on one circuit: a little over one whole stroke of 10 turns.
+MAX_UNACKNOWLEDGED_PULSES: Final = 128
+# Past this backlog the loop counts as open, and bells and telephone are dead. What still joins
+# the queue is bounded by other things: trains, and one word about each change of a wire.
+MAX_BACKLOG: Final = 1000
+
+
+class Stream:
+    def __init__(
+        self, peer_id: int = 0, sent: int = 0, received: int = 0, outbox: Iterable[Message] = ()
+    ) -> None:
+        self.peer_id = peer_id  # the identity of the neighbour's journal; 0 until first heard
+        self.sent = sent  # messages are numbered from 1
+        self.received = received
+        self.outbox = deque(outbox)  # sent, and not yet acknowledged
+        self.pulses = Counter(message[1] for message in self.outbox if message[0] == "pulse")
+
+    @property
+    def acknowledged(self) -> int:
+        return self.sent - len(self.outbox)
+
+    @property
+    def is_backed_up(self) -> bool:
+        return len(self.outbox) >= MAX_BACKLOG
+
+    def put(self, message: Message) -> None:
+        self.sent += 1
+        self.outbox.append(message)
+        if message[0] == "pulse":
+            self.pulses[message[1]] += 1
+
+    def acknowledge(self, number: int) -> None:
+        for _ in range(number - self.acknowledged):
+            message = self.outbox.popleft()
+            if message[0] == "pulse":
+                self.pulses[message[1]] -= 1
