@@ -1,0 +1,62 @@
+"""The `blocknet` command. Each subcommand is imported only when it is run."""
+
+import sys
+from typing import Final, NoReturn
+
+from cyclopts import App, CycloptsError
+
+from blocknet.errors import BadInput
+from blocknet.text import plain
+
+BAD_INPUT: Final = 2
+INTERRUPTED: Final = 130
+
+# Each function returns its exit status.
+_COMMANDS: Final = {
+    "play": "play:play",
+    "host": "host:host",
+    "join": "join:join",
+    "post": "post:post",
+    "send": "send:send",
+    "run": "run:run",
+    "list": "listing:listing",
+    "check": "layouts:check",
+    "show": "layouts:show",
+    "new": "layouts:new",
+    "verify": "verify:verify",
+    "soak": "soak:soak",
+    "replay": "replay:replay",
+    "debrief": "debrief:debrief",
+}
+
+
+def _version() -> str:
+    from importlib.metadata import version
+
+    return version("blocknet")
+
+
+def run(arguments: list[str]) -> int:
+    app = App(
+        name="blocknet",
+        help="Siemens & Halske block working, each signal post its own process.",
+        version=_version,
+        result_action="return_value",
+    )
+    for order, (name, function) in enumerate(_COMMANDS.items()):
+        app.command(f"blocknet.cli.{function}", name=name, sort_key=order)
+    try:
+        return int(app(arguments, exit_on_error=False, print_error=False) or 0)
+    except CycloptsError as error:
+        problems = [" ".join(str(error).split()) + " See blocknet --help."]
+    except BadInput as error:
+        problems = list(error.problems)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    for problem in problems:
+        print(f"blocknet: {plain(problem)}", file=sys.stderr)
+    return BAD_INPUT
+
+
+def main() -> NoReturn:
+    sys.exit(run(sys.argv[1:]))

@@ -1,0 +1,1 @@
+"""Posts as processes: websockets, keys, the journal, and faults of the network."""

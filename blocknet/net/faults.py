@@ -1,0 +1,96 @@
+"""Faults of the network. The virtual and the live driver pass every frame through the same code."""
+
+from random import Random
+from typing import Final, NamedTuple
+
+from blocknet.errors import BadInput
+from blocknet.post.words import Words
+
+MAX_DELAY_MS: Final = 120_000.0
+REORDER_MS: Final = (20.0, 200.0)  # how long a reordered frame is held back
+
+_SHAPING: Final = ("delay", "jitter", "loss", "duplicate", "reorder")
+_EVENTS: Final = ("down", "oneway", "reset", "heal")
+
+
+class Faults(NamedTuple):
+    """What happens to the frames that go one way over a link. Chances are from 0 to 1."""
+
+    delay_ms: float = 0.0
+    jitter_ms: float = 0.0
+    loss: float = 0.0
+    duplicate: float = 0.0
+    reorder: float = 0.0
+    down: bool = False
+
+
+class NetChange(NamedTuple):
+    """A `net` step: new faults for both ways, or else one of down, oneway, reset and heal."""
+
+    faults: Faults = Faults()
+    event: str = ""
+
+    def applied(self, now: Faults, usual: Faults, forward: bool) -> Faults:
+        """The faults of one direction afterwards. `forward` is from the post named first."""
+        match self.event:
+            case "down":
+                return now._replace(down=True)
+            case "oneway":
+                return now._replace(down=not forward)
+            case "reset":
+                return now
+            case "heal":
+                return usual
+        return self.faults
+
+
+def read_net_change(words: Words) -> NetChange:
+    values: dict[str, float] = {}
+    while words or not values:
+        word = words.keyword(_SHAPING + _EVENTS, "a network fault")
+        if word in _EVENTS:
+            if values or words:
+                raise BadInput(f"'{word}' cannot be mixed with other faults. Give it its own line.")
+            return NetChange(event=word)
+        if word in ("delay", "jitter"):
+            values[word] = words.duration_ms(MAX_DELAY_MS)
+        else:
+            values[word] = words.percent() / 100
+    delay_ms, jitter_ms, loss, duplicate, reorder = (values.get(word, 0.0) for word in _SHAPING)
+    return NetChange(Faults(delay_ms, jitter_ms, loss, duplicate, reorder))
+
+
+def parse_faults(text: str) -> Faults:
+    """The value of `--net`."""
+    change = read_net_change(Words(text)) if text.strip() else NetChange()
+    if change.event:
+        raise BadInput(f"--net takes {', '.join(_SHAPING)}. Use '{change.event}' in a scenario.")
+    return change.faults
+
+
+class Impairment:
+    """One direction of one link."""
+
+    def __init__(self, seed: int, sender: str, receiver: str, faults: Faults) -> None:
+        self.faults = faults
+        self._random = Random(f"{seed} {sender} {receiver}")
+        self._last_ms = 0.0
+
+    def arrivals_ms(self, now_ms: float) -> list[float]:
+        """When the copies of a frame that is sent now arrive: none if it is lost."""
+        faults = self.faults
+        if faults.down or self._happens(faults.loss):
+            return []
+        return [self._arrival_ms(now_ms) for _ in range(1 + self._happens(faults.duplicate))]
+
+    def _arrival_ms(self, now_ms: float) -> float:
+        faults = self.faults
+        jitter_ms = faults.jitter_ms and self._random.uniform(-faults.jitter_ms, faults.jitter_ms)
+        # Jitter alone bunches frames up, as on a TCP connection. Only `reorder` lets one pass.
+        self._last_ms = max(self._last_ms, now_ms, now_ms + faults.delay_ms + jitter_ms)
+        if self._happens(faults.reorder):
+            return self._last_ms + self._random.uniform(*REORDER_MS)
+        return self._last_ms
+
+    def _happens(self, chance: float) -> bool:
+        return chance > 0 and self._random.random() < chance

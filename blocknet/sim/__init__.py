@@ -1,0 +1,1 @@
+"""Scenarios, the virtual line, soak runs and the verifier."""

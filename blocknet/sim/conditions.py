@@ -1,0 +1,199 @@
+"""The conditions of `expect` and `wait until`."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from blocknet.apparatus.field import TEETH, colour
+from blocknet.errors import BadInput
+from blocknet.layout.model import Layout, PostLayout
+from blocknet.post.commands import read_bell_code, read_train_number
+from blocknet.post.events import ALARMS, Alarm
+from blocknet.post.machine import Post
+from blocknet.post.words import Words
+from blocknet.railway.territory import GONE
+from blocknet.text import find, lookup
+
+Posts = Mapping[str, Post]  # those that are running
+Look = Callable[[Posts, Sequence[Alarm]], list[str]]
+
+_SEAL = ("sealed", "unsealed")
+_NOT_RUNNING = ["not running"]
+
+
+class Condition(NamedTuple):
+    """It holds when `look` finds every one of the `wanted` facts about its subject."""
+
+    subject: str
+    wanted: tuple[str, ...]
+    look: Look
+    on_real_time: bool = False  # links do not hurry when the railway clock does
+
+    def holds(self, posts: Posts, alarms: Sequence[Alarm]) -> bool:
+        found = self.look(posts, alarms)
+        return all(fact in found for fact in self.wanted)
+
+    def found(self, posts: Posts, alarms: Sequence[Alarm]) -> str:
+        return f"{self.subject} {', '.join(self.look(posts, alarms))}".strip()
+
+
+def read_condition(layout: Layout, words: Words, own: str = "") -> Condition:
+    """Read up to the end of the line or `within`. Under `send`, `own` is the one post in view."""
+    match words.accept("safe", "alarm", "train", "link"):
+        case "safe":
+            return Condition("", ("safe",), _alarms)
+        case "alarm":
+            return Condition("", (f"alarm {words.keyword(ALARMS, 'a kind of alarm')}",), _alarms)
+        case "train":
+            return _train(layout, words, own)
+        case "link":
+            return _link(layout, words, own)
+    post, item = read_item(layout, words.word("a condition"), own)
+    return _item(post, item, words)
+
+
+def read_item(layout: Layout, word: str, own: str = "") -> tuple[PostLayout, str]:
+    """Split POST.ITEM. Under `send` the post may be left out."""
+    name, dot, item = word.partition(".")
+    if own and (not dot or word in layout.posts[own].box.keys or not lookup(name, layout.posts)):
+        return layout.posts[own], word
+    if not dot:
+        raise BadInput(f"Expected POST.ITEM, not '{word[:80]}'. Put the post's name first.")
+    return read_post(layout, name, own), item
+
+
+def read_post(layout: Layout, word: str, own: str = "") -> PostLayout:
+    post = layout.find_post(word)
+    if own and post.name != own:
+        raise BadInput(f"This is post {own}. Send that line to {post.name}.")
+    return post
+
+
+def read_link(layout: Layout, words: Words) -> tuple[str, str]:
+    post = layout.find_post(words.word("a post"))
+    return post.name, words.name(post.neighbours, post.name, "neighbour")
+
+
+def _more(words: Words, wanted: list[str]) -> bool:
+    return not wanted or (bool(words) and words.peek() != "within")
+
+
+def _alarms(posts: Posts, alarms: Sequence[Alarm]) -> list[str]:
+    return [f"alarm {alarm.kind}" for alarm in alarms] or ["safe"]
+
+
+def _link(layout: Layout, words: Words, own: str) -> Condition:
+    ends = read_link(layout, words)
+    if own and own not in ends:
+        raise BadInput(f"This is post {own}, which cannot see the link {ends[0]} {ends[1]}.")
+
+    def look(posts: Posts, alarms: Sequence[Alarm]) -> list[str]:
+        views = {
+            near: "up" if near in posts and posts[near].links[far].up else "down"
+            for near, far in (ends, ends[::-1])
+            if own in ("", near)
+        }
+        if len(agreed := set(views.values())) == 1:
+            return list(agreed)
+        return [f"{view} as {post} sees it" for post, view in views.items()]
+
+    state = words.keyword(("up", "down"), "a link's state")
+    return Condition(f"link {ends[0]} {ends[1]}", (state,), look, on_real_time=True)
+
+
+def _train(layout: Layout, words: Words, own: str) -> Condition:
+    number = read_train_number(words)
+    wanted: list[str] = []
+    while _more(words, wanted):
+        fact = words.keyword(("waiting", "passed", "gone", "halted"), "where the train is")
+        if fact == "waiting":
+            fact += " " + words.keyword(["at"], "the word")
+        if fact in ("waiting at", "passed"):
+            post, item = read_item(layout, words.word("POST.SIGNAL"), own)
+            signals = [stretch.signal for stretch in post.track.values() if stretch.signal]
+            fact += f" {post.name}.{find(item, signals, f'{post.name} has no signal')}"
+        wanted.append(fact)
+
+    def look(posts: Posts, alarms: Sequence[Alarm]) -> list[str]:
+        facts = []
+        for name, post in posts.items():
+            for mark in post.territory.history.get(number, ()):
+                facts.append("gone" if mark == GONE else f"passed {name}.{mark}")
+            if running := post.territory.trains.get(number):
+                if running.waiting_at:
+                    facts.append(f"waiting at {name}.{running.waiting_at}")
+                else:
+                    stopped = running.train.mishap and not running.train.speed_ms
+                    halted = stopped and running.train.mishap != "sets back"
+                    facts += ["halted"] if halted else []
+                    facts.append(f"on {name}.{running.path[-1]}")
+            elif post.territory.knows(number):
+                facts.append(f"not yet on the line at {name}")
+        return facts or ["nowhere in sight"]
+
+    return Condition(f"train {number}", tuple(wanted), look)
+
+
+def _item(post: PostLayout, word: str, words: Words) -> Condition:
+    box = post.box
+    bells = [f"bell-{peer}" for peer in post.neighbours]
+    names = [*box.fields, *box.levers, *box.button_locks, *bells, *box.keys, *box.key_locks]
+    item = find(word, names, f"{post.name} has nothing named")
+    subject = f"{post.name}.{item}"
+    wanted: list[str] = []
+    while _more(words, wanted):
+        fact = words.keyword(_vocabulary(post, item), f"a state of {subject}")
+        if fact == "teeth":
+            fact += f" {words.count('12', 0, TEETH)}"
+        elif fact == "travel":
+            fact += f" {words.percent():g}%"
+        elif fact == "rang":
+            fact += f" {read_bell_code(words)}"
+        elif fact == "in" and item in box.keys:
+            fact += f" {words.name(box.key_locks, post.name, 'key lock')}"
+        wanted.append(fact)
+
+    def look(posts: Posts, alarms: Sequence[Alarm]) -> list[str]:
+        return facts_of(posts[post.name], item) if post.name in posts else _NOT_RUNNING
+
+    return Condition(subject, tuple(wanted), look)
+
+
+def _vocabulary(post: PostLayout, item: str) -> tuple[str, ...]:
+    box = post.box
+    if item in box.fields:
+        states = ("free", "blocked", "pressed", "half", "caught")
+        return (*states, "red", "white", "green", "teeth", *_SEAL)
+    if item in box.levers:
+        arm = ("stop", "clear") if box.levers[item].has_arm else ()
+        return ("normal", "reversed", "part-way", "travel", *arm)
+    if item in box.button_locks:
+        return ("locked", "released", "red", "white", *_SEAL)
+    if item in box.keys:
+        return ("in", "out")
+    if item in box.key_locks:
+        relay = ("locked", "released", *_SEAL) if box.key_locks[item].relay else ()
+        return ("in", "out", *relay)
+    return ("rang", "dropped", "raised")
+
+
+def facts_of(post: Post, item: str) -> list[str]:
+    """Every condition word that is true of an item now."""
+    box = post.box
+    if field := box.fields.get(item):
+        shows = colour(box.spec.fields[item], field)
+        return [field.word, shows, f"teeth {field.teeth}", _SEAL[not field.sealed]]
+    if lever := box.levers.get(item):
+        arm = ["clear" if lever.clear else "stop"] if box.spec.levers[item].has_arm else []
+        return [lever.word, *arm, f"travel {lever.travel}%"]
+    if lock := box.button_locks.get(item):
+        state = ["released", "white"] if lock.released else ["locked", "red"]
+        return [*state, _SEAL[not lock.sealed]]
+    if item in box.keys:
+        return [f"in {box.keys[item]}" if box.keys[item] else "out"]
+    if item in box.spec.key_locks:
+        facts = ["in" if box.has_key(item) else "out"]
+        if relay := box.relays.get(item):
+            facts += ["released" if box.relay_is_up(item) else "locked", _SEAL[not relay.sealed]]
+        return facts
+    bell = post.bells[item.removeprefix("bell-")]
+    return [f"rang {bell.code or 'nothing'}", "dropped" if bell.dropped else "raised"]

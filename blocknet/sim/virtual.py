@@ -1,0 +1,191 @@
+"""All the posts of a layout in one process, on a virtual clock and a seeded network."""
+
+from collections.abc import Callable
+from heapq import heappop, heappush
+from itertools import count
+from math import inf
+from random import Random
+
+from blocknet.layout.model import Layout
+from blocknet.net.faults import Faults, Impairment, NetChange
+from blocknet.net.node import Node
+from blocknet.post import saving
+from blocknet.post.commands import Command
+from blocknet.post.events import Alarm, Event
+from blocknet.post.hand import Job
+from blocknet.post.link import Frame, LinkStats
+from blocknet.post.machine import SHIFT_STARTS_MS, Post
+
+# When, a tie-breaker, the post that it concerns, and a frame with its sender and connection.
+_Due = tuple[float, int, str, tuple[str, int, Frame] | None]
+
+
+class VirtualLine:
+    """A `Stage`. Its coroutines never really wait: `run_until` does the work."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        seed: int = 0,
+        faults: Faults | None = None,
+        start_ms: float = SHIFT_STARTS_MS,
+    ) -> None:
+        self.layout = layout
+        self.now_ms = start_ms
+        self.usual_faults = faults or Faults()
+        self.posts: dict[str, Post] = {}
+        self.nodes: dict[str, Node] = {}
+        self.alarms: list[Alarm] = []
+        self.watchers: list[Callable[[Post, list[Event]], None]] = []  # after each post's turn
+        self.turns = 0
+        ways = [way for link in layout.links for way in (link, link[::-1])]
+        self.ways = {(a, b): Impairment(seed, a, b, self.usual_faults) for a, b in ways}
+        self.stats = {way: LinkStats() for way in self.ways}
+        self._connections = dict.fromkeys(self.ways, 0)  # frames die with their connection
+        self._journals: dict[str, saving.State] = {}
+        self._random = Random(seed)
+        self._queue: list[_Due] = []
+        self._order = count()
+        self._wakes_ms: dict[str, float] = {}
+        for name in layout.posts:
+            self._start(self._new_post(name))
+        self.run_until(self.links_are_up, 60_000)
+
+    def links_are_up(self) -> bool:
+        return all(link.up for post in self.posts.values() for link in post.links.values())
+
+    def command(self, post: str, command: Command | str, by: str = "") -> Job:
+        node = self.nodes[post]
+        node.advance(self.now_ms)
+        job = node.post.submit(
+            node.post.parse(command) if isinstance(command, str) else command, by
+        )
+        self._finish_turn(post, node)
+        return job
+
+    def run_until(self, holds: Callable[[], bool], limit_ms: float) -> bool:
+        end_ms, queue = self.now_ms + limit_ms, self._queue
+        while not holds():
+            if not queue or queue[0][0] > end_ms:
+                if end_ms < inf:
+                    self.now_ms = end_ms
+                return holds()
+            self.now_ms, _, name, delivery = heappop(queue)
+            if node := self.nodes.get(name):
+                self._turn(name, node, delivery)
+        return True
+
+    def run_for(self, duration_ms: float) -> None:
+        self.run_until(lambda: False, duration_ms)
+
+    def change_net(self, ends: tuple[str, str], change: NetChange) -> None:
+        for way in (ends, (ends[1], ends[0])):
+            impairment = self.ways[way]
+            impairment.faults = change.applied(impairment.faults, self.usual_faults, way == ends)
+        if change.event == "reset":
+            self._hang_up(*ends)
+        self._set_trust(*ends)
+
+    def kill(self, name: str, lose_journal: bool = False) -> None:
+        """Every turn ends with the state stored, so what a kill leaves is that state."""
+        post = self.posts.pop(name)
+        del self.nodes[name]
+        if not lose_journal:
+            self._journals[name] = saving.save(post)
+        for job in post.hand.jobs:
+            job.finish()
+        for peer in post.streams:
+            self._hang_up(name, peer)
+            self._set_trust(name, peer)
+
+    def revive(self, name: str) -> None:
+        if state := self._journals.pop(name, None):
+            self._start(saving.resume(self.layout, name, state, self.now_ms))
+        else:
+            self._start(self._new_post(name))
+
+    # The Stage.
+
+    async def submit(self, post: str, command: Command) -> Job:
+        return self.command(post, command)
+
+    async def until(
+        self, holds: Callable[[], bool], limit_ms: float, on_real_time: bool = False
+    ) -> bool:
+        return self.run_until(holds, limit_ms)
+
+    async def look(self) -> None:
+        """`posts` are the posts themselves, so they are never out of date."""
+
+    async def net(self, ends: tuple[str, str], change: NetChange) -> None:
+        self.change_net(ends, change)
+
+    async def crash(self, post: str) -> None:
+        self.kill(post)
+
+    async def restart(self, post: str) -> None:
+        self.revive(post)
+
+    def _new_post(self, name: str) -> Post:
+        return Post(self.layout, name, self._random.randrange(1, 2**62), self.now_ms)
+
+    def _start(self, post: Post) -> None:
+        node = self.nodes[post.name] = Node(post)
+        self.posts[post.name] = post
+        self._wakes_ms[post.name] = inf
+        for peer, link in node.links.items():
+            link.stats = self.stats[post.name, peer]
+        for peer in node.links:
+            self._set_trust(post.name, peer)
+        self._finish_turn(post.name, node)
+
+    def _hang_up(self, one: str, other: str) -> None:
+        for near, far in ((one, other), (other, one)):
+            self._connections[near, far] += 1
+            if (node := self.nodes.get(near)) and not self.ways[far, near].faults.down:
+                node.advance(self.now_ms)
+                node.links[far].disconnect(self.now_ms)
+
+    def _set_trust(self, one: str, other: str) -> None:
+        """Heartbeats are simulated only on links where one could go missing or be late."""
+        ways = ((one, other), (other, one))
+        trusted = all(way[0] in self.nodes and self.ways[way].faults == Faults() for way in ways)
+        for near, far in ways:
+            if node := self.nodes.get(near):
+                node.advance(self.now_ms)
+                node.links[far].trust(trusted, self.now_ms)
+                self._finish_turn(near, node)
+
+    def _turn(self, name: str, node: Node, delivery: tuple[str, int, Frame] | None) -> None:
+        if delivery is None:
+            if self._wakes_ms[name] != self.now_ms:
+                return
+            self._wakes_ms[name] = inf
+        node.advance(self.now_ms)
+        if delivery:
+            sender, connection, frame = delivery
+            if connection == self._connections[sender, name]:
+                node.links[sender].hear(frame, self.now_ms)
+        self._finish_turn(name, node)
+
+    def _finish_turn(self, name: str, node: Node) -> None:
+        now_ms, post = self.now_ms, node.post
+        self.turns += 1
+        for peer, frame in node.poll(now_ms):
+            delivery = (name, self._connections[name, peer], frame)
+            for arrival_ms in self.ways[name, peer].arrivals_ms(now_ms):
+                heappush(self._queue, (arrival_ms, next(self._order), peer, delivery))
+        events = post.events
+        if events:
+            post.events = []
+            for event in events:
+                if event.kind == "alarm":
+                    self.alarms.append(
+                        Alarm(event.data["alarm"], event.data["what"], event.time_ms)
+                    )
+        for watcher in self.watchers:
+            watcher(post, events)
+        due_ms = max(now_ms, min(node.due_ms, node.links_due_ms))
+        if due_ms < self._wakes_ms[name]:
+            self._wakes_ms[name] = due_ms
+            heappush(self._queue, (due_ms, next(self._order), name, None))

@@ -1,0 +1,1 @@
+"""Working and judging a post as a trained signaller would."""
