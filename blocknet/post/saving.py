@@ -2,12 +2,14 @@
 
 The same map serves the journal, a screen's copy of its post, and the replay of a record. Each
 value is replaced when it changes and never changed in place, so two maps are cheap to compare.
-Values are tuples in the order of their NamedTuple; a later release may only add to the end.
+Values are tuples in the order of their NamedTuple; a later release may only add to the end,
+with a default, and must do without any key that it adds.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from math import inf
-from typing import Any
+from typing import Any, Final, TypeVar
 
 from blocknet.apparatus.bell import Bell
 from blocknet.apparatus.circuits import Damage, Wire
@@ -23,6 +25,11 @@ from blocknet.railway.track import Place
 from blocknet.railway.train import Sighting, Train
 
 State = dict[str, Any]
+
+_T = TypeVar("_T")
+_ROLLS: Final = ("booked", "history")
+_ROLL_PREFIXES: Final = tuple(f"{roll} " for roll in _ROLLS)
+_DUE: Final = Train._fields.index("due_ms")
 
 
 def save(post: Post) -> State:
@@ -64,31 +71,48 @@ def save(post: Post) -> State:
     return state
 
 
-def changes(before: State, after: State) -> State:
-    """What turns `before` into `after`. None marks a key that has gone."""
-    delta = {k: v for k, v in after.items() if (old := before.get(k)) is not v and old != v}
-    delta.update(dict.fromkeys(sorted(before.keys() - after.keys())))
+def changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> State:
+    """What `apply` needs to turn `before` into `after`. None marks a key that has gone.
+
+    The two rolls of trains grow with the shift, so they change by one train's key at a time.
+    """
+    delta = _differences(before, after)
+    for roll in _ROLLS:
+        if roll in delta and roll in before:
+            trains = _differences(_by_train(before[roll]), _by_train(delta.pop(roll)))
+            delta.update({f"{roll} {number}": value for number, value in trains.items()})
     return delta
 
 
 def apply(state: State, delta: Mapping[str, Any]) -> None:
+    rolls: dict[str, State] = {}
     for key, value in delta.items():
+        target = state
+        if key.startswith(_ROLL_PREFIXES):
+            roll, _, key = key.partition(" ")
+            if roll not in rolls:
+                rolls[roll] = _by_train(state[roll])
+            target = rolls[roll]
         if value is None:
-            state.pop(key, None)
+            target.pop(key, None)
         else:
-            state[key] = value
+            target[key] = value
+    if "history" in rolls:
+        state["history"] = rolls["history"]
+    if "booked" in rolls:
+        state["booked"] = tuple(sorted(rolls["booked"].values(), key=lambda b: b[0][_DUE]))
 
 
 def picture(layout: Layout, name: str, state: Mapping[str, Any]) -> Post:
     """A post just as it was saved, to look at and to ask. Sequences must be tuples."""
-    identity, lost, auto, speed = state["post"]
+    identity, lost, auto, speed = state["post"][:4]
     post = Post(layout, name, identity, state["now"])
     post.lost, post.auto, post.speed = lost, auto, speed
-    post.meter = Meter(*state["meter"])
-    post.alarms = tuple(Alarm(*alarm) for alarm in state["alarms"])
+    post.meter = _read(Meter, state["meter"])
+    post.alarms = tuple(_read(Alarm, alarm) for alarm in state["alarms"])
     post.told_sightings = _sightings(state["told"])
     box, territory = post.box, post.territory
-    territory.booked = tuple((Train(*train), stretch) for train, stretch in state["booked"])
+    territory.booked = tuple((_read(Train, train), stretch) for train, stretch in state["booked"])
     territory.history = state["history"]
     groups: dict[str, tuple[dict[str, Any], Any]] = {
         "field": (box.fields, _tuple_of(Field)),
@@ -114,7 +138,7 @@ def picture(layout: Layout, name: str, state: Mapping[str, Any]) -> Post:
             values, read = groups[group]
             values[item] = read(value)
     for peer in post.streams:
-        peer_id, sent, received, waiting = state[f"stream {peer}"]
+        peer_id, sent, received, waiting = state[f"stream {peer}"][:4]
         outbox = (state[f"out {peer} {n}"] for n in range(sent - waiting + 1, sent + 1))
         post.streams[peer] = Stream(peer_id, sent, received, outbox)
     post.refresh()
@@ -134,20 +158,36 @@ def resume(layout: Layout, name: str, state: Mapping[str, Any], now_ms: float) -
     return post
 
 
+def _differences(before: Mapping[str, Any], after: Mapping[str, Any]) -> State:
+    delta = {k: v for k, v in after.items() if (old := before.get(k)) is not v and old != v}
+    if gone := before.keys() - after.keys():
+        delta.update(dict.fromkeys(sorted(gone)))
+    return delta
+
+
+def _by_train(roll: Any) -> State:
+    return dict(roll) if isinstance(roll, dict) else {booking[0][0]: booking for booking in roll}
+
+
+def _read(kind: Callable[..., _T], value: Any) -> _T:
+    """Fields that the value lacks take their defaults; those that `kind` lacks are passed over."""
+    return kind(*value[: len(kind._fields)])  # type: ignore[attr-defined]
+
+
 def _tuple_of(kind: Any) -> Any:
-    return lambda value: kind(*value)
+    return partial(_read, kind)
 
 
 def _sightings(value: Any) -> tuple[Sighting, ...]:
-    return tuple(Sighting(*seen) for seen in value)
+    return tuple(_read(Sighting, seen) for seen in value)
 
 
 def _wire(value: Any) -> Wire:
-    wire = Wire(*value)
-    return wire._replace(near=Damage(*wire.near), far=Damage(*wire.far))
+    wire = _read(Wire, value)
+    return wire._replace(near=_read(Damage, wire.near), far=_read(Damage, wire.far))
 
 
 def _running(value: Any) -> Running:
-    running = Running(*value)
-    onward = running.onward and Place(*running.onward)
-    return running._replace(train=Train(*running.train), onward=onward)
+    running = _read(Running, value)
+    onward = running.onward and _read(Place, running.onward)
+    return running._replace(train=_read(Train, running.train), onward=onward)
