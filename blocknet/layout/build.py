@@ -48,10 +48,15 @@ def build(name: str, line: LineFile, posts: Posts, sources: Mapping[str, str]) -
 def _box(line: LineFile, posts: Posts, post: str) -> BoxSpec:
     file = posts[post]
     return BoxSpec(
-        fields={name: _field(file, name) for name in file.fields},
+        fields={
+            name: replace(_field(file, name), teeth_per_cycle=line.teeth_per_cycle)
+            for name in file.fields
+        },
         levers={name: _lever(file, name) for name in file.levers},
         button_locks={
-            name: ButtonLockSpec(name, lock.label, lock.field, _contacts(lock.fed_by))
+            name: ButtonLockSpec(
+                name, lock.label, lock.field, _contacts(lock.fed_by), lock.at_rest == "released"
+            )
             for name, lock in file.button_locks.items()
         },
         keys={
@@ -60,7 +65,13 @@ def _box(line: LineFile, posts: Posts, post: str) -> BoxSpec:
         },
         key_locks={name: _key_lock(file, name) for name in file.key_locks},
         wires={wire.name: wire for name in file.fields for wire in _wires(line, posts, post, name)},
-        profile=replace(PROFILES[line.profile], volts=line.volts, miss_above=line.miss_above),
+        profile=replace(
+            PROFILES[line.profile],
+            volts=line.volts,
+            miss_above=line.miss_above,
+            volts_rise=line.volts_rise,
+            miss_together=line.miss_together,
+        ),
     )
 
 

@@ -30,6 +30,9 @@ class LineFile(Table):
     profile: Literal["danish", "dutch"] = "danish"
     volts: float = Field(60.0, gt=0, le=1000)
     miss_above: float = Field(2.0, ge=1, le=100)
+    teeth_per_cycle: Literal[1, 2] = 1
+    volts_rise: float = Field(1.0, ge=0, le=2)
+    miss_together: bool = True
     line_ohm: float = Field(20.0, ge=0, le=100_000)
     bells: Bells = Field(default_factory=lambda: Bells())
 
@@ -83,6 +86,7 @@ class LeverTable(Table):
 
 
 class ButtonLockTable(Table):
+    at_rest: Literal["locked", "released"] = "locked"
     label: str = ""
     field: str = ""
     fed_by: Names = []
