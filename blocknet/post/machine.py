@@ -4,6 +4,7 @@ A driver calls `advance` with the railway time, then `submit` or `receive`. It t
 the new state (see `saving`), and only after that lets out what has joined `streams`.
 """
 
+from collections.abc import Callable
 from typing import Any, Final, NamedTuple
 
 from blocknet.apparatus.bell import Bell
@@ -18,6 +19,7 @@ from blocknet.post.events import Alarm, Event
 from blocknet.post.hand import Hand, Job, Meter
 from blocknet.post.stream import MAX_UNACKNOWLEDGED_PULSES, Stream
 from blocknet.railway.territory import Territory
+from blocknet.railway.track import Place
 from blocknet.railway.train import Sighting
 
 SHIFT_STARTS_MS: Final = 8 * 3_600_000.0
@@ -56,6 +58,7 @@ class Post:
         self.auto = False
         self.memo: dict[str, Any] = {}  # the automatic signaller's; plain, immutable values
         self.events: list[Event] = []  # the driver takes them away
+        self.tap: Callable[[str, str, Message], None] | None = None  # sender, receiver, message
         self.refresh()
 
     def refresh(self) -> None:
@@ -86,6 +89,8 @@ class Post:
     def receive(self, peer: str, message: Message, sender_ms: float, transit_ms: float) -> None:
         """Take the next message of a neighbour's stream."""
         self.streams[peer].received += 1
+        if self.tap:
+            self.tap(peer, self.name, message)
         messages.deliver(self, peer, message, sender_ms, transit_ms)
         self.settle()
 
@@ -172,9 +177,8 @@ class Post:
         self._send_from_circuits()
         self.streams[peer].put(message)
         if message[0] == "train":
-            train, place = message[1], f"{peer}.{message[2]}"
-            seen = Sighting(train.number, train.direction, place, place, False, train.track, 0.0)
-            self.handed[train.number] = seen
+            train, place = message[1], Place(peer, message[2])
+            self.handed[train.number] = train.sighting(place, place)
 
     def tell_sightings(self) -> None:
         track = self.territory.track

@@ -6,6 +6,8 @@ from itertools import count
 from math import inf
 from random import Random
 
+import msgpack
+
 from blocknet.layout.model import Layout
 from blocknet.net.faults import Faults, Impairment, NetChange
 from blocknet.net.node import Node
@@ -42,7 +44,7 @@ class VirtualLine:
         self.ways = {(a, b): Impairment(seed, a, b, self.usual_faults) for a, b in ways}
         self.stats = {way: LinkStats() for way in self.ways}
         self._connections = dict.fromkeys(self.ways, 0)  # frames die with their connection
-        self._journals: dict[str, saving.State] = {}
+        self._journals: dict[str, bytes] = {}
         self._random = Random(seed)
         self._queue: list[_Due] = []
         self._order = count()
@@ -87,19 +89,23 @@ class VirtualLine:
         self._set_trust(*ends)
 
     def kill(self, name: str, lose_journal: bool = False) -> None:
-        """Every turn ends with the state stored, so what a kill leaves is that state."""
         post = self.posts.pop(name)
         del self.nodes[name]
         if not lose_journal:
-            self._journals[name] = saving.save(post)
+            self._journals[name] = msgpack.packb(self.on_disk(post))
         for job in post.hand.jobs:
             job.finish()
         for peer in post.streams:
             self._hang_up(name, peer)
             self._set_trust(name, peer)
 
+    def on_disk(self, post: Post) -> saving.State:
+        """Each turn is stored before its frames go out (wire rule 4), so a kill loses none."""
+        return saving.save(post)
+
     def revive(self, name: str) -> None:
-        if state := self._journals.pop(name, None):
+        if journal := self._journals.pop(name, None):
+            state = msgpack.unpackb(journal, use_list=False)
             self._start(saving.resume(self.layout, name, state, self.now_ms))
         else:
             self._start(self._new_post(name))
@@ -125,6 +131,9 @@ class VirtualLine:
 
     async def restart(self, post: str) -> None:
         self.revive(post)
+
+    async def link_stats(self) -> dict[tuple[str, str], LinkStats]:
+        return self.stats
 
     def _new_post(self, name: str) -> Post:
         return Post(self.layout, name, self._random.randrange(1, 2**62), self.now_ms)

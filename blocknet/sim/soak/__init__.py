@@ -1,0 +1,1 @@
+"""Random work under random faults, with everything checked from outside the posts."""
