@@ -3,7 +3,7 @@
 from blocknet.apparatus import field as fields
 from blocknet.apparatus.contact import Contact
 from blocknet.apparatus.field import DOWN, HALF, UP
-from blocknet.apparatus.parts import IN_HAND, Lever, Parts
+from blocknet.apparatus.parts import IN_HAND, BoxSpec, Lever, Parts
 from blocknet.apparatus.refusal import Refusal
 
 
@@ -11,6 +11,10 @@ class Box(Parts):
     """One post's block box and lever frame."""
 
     __slots__ = ()
+
+    def __init__(self, spec: BoxSpec) -> None:
+        super().__init__(spec)
+        self._feed_magnets()
 
     def move(self, name: str, travel: int) -> None:
         before = self.levers[name]
@@ -38,10 +42,8 @@ class Box(Parts):
             self.button_locks[name] = self.button_locks[name]._replace(pulled=True)
         elif self.fields[name].button != DOWN:
             button = self.spec.fields[name].button
-            live = [self._magnet_is_live(field) for field in button]
-            for field, is_live in zip(button, live, strict=True):
-                spec = self.spec.fields[field]
-                self.fields[field] = fields.press(spec, self.fields[field], is_live)
+            for field in button:
+                self.fields[field] = fields.press(self.spec.fields[field], self.fields[field])
             for lock in self._locks_over(button):
                 self.button_locks[lock] = self.button_locks[lock]._replace(pulled=True)
         self._feed_magnets()
@@ -51,6 +53,9 @@ class Box(Parts):
             self.relays[name] = self.relays[name]._replace(pushed=False)
         elif name in self.button_locks:
             self._relock(name)
+        elif leaders := self.spec.fields[name].follows:
+            for leader in leaders:
+                self.let_go(leader)
         elif self.fields[name].button == DOWN:
             button = self.spec.fields[name].button
             held = any(fields.holds_button(self.spec.fields[f], self.fields[f]) for f in button)
@@ -76,8 +81,11 @@ class Box(Parts):
             self._feed_magnets()
 
     def bell_current(self, name: str) -> None:
-        self.fields[name] = fields.bell_current(self.spec.fields[name], self.fields[name])
-        self._feed_magnets()
+        before = self.fields[name]
+        after = fields.bell_current(self.spec.fields[name], before)
+        if after is not before and name not in self.bypassed():
+            self.fields[name] = after
+            self._feed_magnets()
 
     def feed(self, name: str) -> None:
         """A short DC current to a DC field or an electric button lock (D1, E1)."""
@@ -157,17 +165,17 @@ class Box(Parts):
 
     def _feed_magnets(self) -> None:
         """Release whatever closed contacts feed; what that releases may close more of them."""
+        wiring = self.spec.wiring
         while True:
             due = [
-                name
-                for name, lock in self.spec.button_locks.items()
-                if self._is_fed(lock.fed_by) and not self.button_locks[name].released
+                lock.name
+                for lock in wiring.fed_locks
+                if not self.button_locks[lock.name].released and self._is_fed(lock.fed_by)
             ]
             due += [
                 name
-                for name, spec in self.spec.fields.items()
-                if spec.kind == "dc"
-                and self._magnet_is_live(name)
+                for name in wiring.dc_fields
+                if self._magnet_is_live(name)
                 and fields.feed(self.fields[name]) != self.fields[name]
             ]
             if not due:

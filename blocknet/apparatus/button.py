@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from blocknet.apparatus.field import DOWN, HALF, UP, FieldSpec
-from blocknet.apparatus.frame import work_it
+from blocknet.apparatus.frame import how_to_free, how_to_release, work_it
 from blocknet.apparatus.parts import NORMAL, REVERSED, Parts
 from blocknet.apparatus.refusal import Refusal
 
@@ -36,6 +36,9 @@ def holders(parts: Parts, name: str) -> Iterator[Refusal]:
         if field.button == UP and field.latched:
             why = f"{spec.name} is blocked, and the repeat pawl holds its button."
             yield Refusal(spec.name, "free", "F4", why, _who_frees(parts, spec))
+        elif spec.follows and field.button != parts.fields[name].button:
+            why = f"{spec.name} is down with another field's button."
+            yield Refusal(spec.name, UP, "M6", why, "Finish that stroke first.")
     for lock in parts.spec.button_locks.values():
         if lock.field in own.button:
             yield from _electric_lock(parts, lock.name)
@@ -46,18 +49,21 @@ def holders(parts: Parts, name: str) -> Iterator[Refusal]:
 
 
 def _who_frees(parts: Parts, spec: FieldSpec) -> str:
-    peers = [wire.peer for wire in parts.spec.wires.values() if wire.field == spec.name]
-    return f"Only {peers[0]} can free it." if peers else "Only current can free it."
+    if wires := parts.spec.wiring.wires.get(spec.name):
+        return f"Only {wires[0].peer} can free it."
+    return how_to_free(parts, spec.name)
 
 
 def _electric_lock(parts: Parts, name: str) -> Iterator[Refusal]:
     if parts.button_locks[name].released:
         return
-    if fed_by := parts.spec.button_locks[name].fed_by:
-        remedy = f"It is released with {' and '.join(map(str, fed_by))}."
+    lock = parts.spec.button_locks[name]
+    remedy = how_to_release(parts, name, lock.fed_by)
+    remedy = remedy or "The train releases it as it passes the rail."
+    if lock.field:
+        yield Refusal(name, "released", "E1", f"The button is held by {name}.", remedy)
     else:
-        remedy = "The train releases it as it passes the rail."
-    yield Refusal(name, "released", "E1", f"The button is held by {name}.", remedy)
+        yield Refusal(name, "released", "E2", f"The handle of {name} is locked.", remedy)
 
 
 def _rod_stopped(parts: Parts, spec: FieldSpec) -> Iterator[Refusal]:
@@ -85,7 +91,8 @@ def _mechanical_lock(parts: Parts, spec: FieldSpec) -> Iterator[Refusal]:
         yield Refusal(spec.name, "repaired", "X7", why, "It needs repair.")
     if not field.rod_up:
         return
-    if spec.button_lock and not field.worked:
+    # A rod that is too long never rises far enough to let the hook in (X7).
+    if spec.button_lock and not field.worked and "long-rod" not in field.defects:
         levers = " or ".join(spec.button_lock)
         why = f"The button lock holds {spec.name}: {levers} has not been worked."
         yield Refusal(spec.button_lock[0], "worked", "M2", why, "Pull and restore it first.")

@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, Final, NamedTuple
 
 from blocknet.apparatus.box import Box
-from blocknet.apparatus.field import DOWN, TEETH, UP, Field
+from blocknet.apparatus.field import DOWN, SURE_MA, TEETH, UP, at_rest
 from blocknet.apparatus.inductor import loop_ma
 from blocknet.apparatus.parts import NORMAL, WireSpec
 from blocknet.apparatus.refusal import Refusal
@@ -36,6 +36,7 @@ class Wire(NamedTuple):
     through_teeth: int = 0  # how far a stroke relayed past a switched-out post has got
     near: Damage = Damage()
     far: Damage = Damage()
+    through_train: bool = False  # one has passed the switched-out post, and is not yet blocked
 
 
 class Current(NamedTuple):
@@ -72,7 +73,8 @@ class Circuits:
         return (*self.box.frozen(), *self.wires.values())
 
     def wires_of(self, *fields: str) -> list[WireSpec]:
-        return [wire for wire in self.box.spec.wires.values() if wire.field in fields]
+        wires = self.box.spec.wiring.wires
+        return [wire for field in fields for wire in wires.get(field, ())]
 
     def buttons_down(self) -> list[str]:
         """Each pressed button, by the first of its fields."""
@@ -98,14 +100,15 @@ class Circuits:
         windings = [specs[name].old_winding for name in own]
         line_ohm = 0.0
         for wire in wires:
-            state = self.wires[wire.name]
             windings += wire.far_windings
-            line_ohm += wire.line_ohm + state.near.added_ohm + state.far.added_ohm
+            line_ohm += self._line_ohm(wire)
         current_ma = loop_ma(box.spec.profile, hz, tuple(windings), line_ohm)
         for name in () if missed else own:
             box.half_wave(name, polarity, current_ma)
+        # Assumed (C2): all the armatures of a loop miss the same cycles, so haste frees nothing.
+        far_missed = missed and box.spec.profile.miss_together
         for wire in wires:
-            pulse = ("pulse", wire.name, polarity, hz, current_ma, missed)
+            pulse = ("pulse", wire.name, polarity, hz, current_ma, far_missed)
             self.outgoing.append((wire.peer, pulse))
         return Current(button, current_ma)
 
@@ -128,15 +131,16 @@ class Circuits:
 
     def settle(self) -> None:
         """After anything has moved: let stray current act, and tell of changed contacts."""
-        bypassed = self.box.bypassed() if self.box.spec.key_locks else None
-        for name, wire in self.box.spec.wires.items():
+        box = self.box
+        bypassed = box.bypassed() if box.spec.wiring.contact_boxes else None
+        for name, wire in box.spec.wires.items():
             state = self.wires[name]
             if bypassed and wire.field in bypassed:
-                closed = not self._why_wire_open(self.wires_of(bypassed[wire.field])[0])
+                closed = not state.dead and self._carries(self.wires_of(bypassed[wire.field])[0])
             else:
-                via = self.box.spec.fields[wire.field].loop_via
-                closed = self.box.fields[wire.field].button == UP and not state.dead
-                closed = closed and (not via or self.box.all_closed(via))
+                via = box.spec.fields[wire.field].loop_via
+                closed = not state.dead and self._is_up(wire.field)
+                closed = closed and (not via or box.all_closed(via))
                 if closed and (state.near.crossed or state.far.crossed):
                     self._foreign_current(wire, state)
             if closed != state.told_closed:
@@ -155,26 +159,25 @@ class Circuits:
             self.box.feed(item)
             return
         for wire in self.wires_of(lock.field):
-            self.wires[wire.name] = self.wires[wire.name]._replace(through_teeth=TEETH)
+            state = self.wires[wire.name]
+            # Short of a whole stroke, the post in rear has yet to block behind this train.
+            self.wires[wire.name] = state._replace(through_train=state.through_teeth < TEETH)
 
     def why_not_switch(self, lock: str) -> Refusal | None:
         """What stops a contact box from switching the post out or in (K4, wire rule 8)."""
         box = self.box
         for name in (name for pair in box.spec.key_locks[lock].through for name in pair):
-            spec, field = box.spec.fields[name], box.fields[name]
-            in_use = not _is_at_rest(field, spec.blocked_at_rest) or any(
-                box.button_locks[over.name].released
-                for over in box.spec.button_locks.values()
-                if over.field == name
-            )
+            # A post that is switched out judges by what has passed through, not by its fields.
+            in_use = not box.has_key(lock) and not _is_at_rest(box, name)
             for wire in self.wires_of(name):
-                if in_use or self.wires[wire.name].through_teeth:
+                state = self.wires[wire.name]
+                if in_use or state.through_teeth or state.through_train:
                     why = f"The section at {name} is in use."
                     return Refusal(name, "at rest", "K4", why, "Wait until it is blocked back.")
                 if why := self._why_wire_open(wire):
                     why = f"The circuit of {name} is open: {why}."
                     return Refusal(name, "closed", "K4", why, "Wait until it is closed.")
-            for lever in spec.holds:
+            for lever in box.spec.fields[name].holds:
                 if not box.stands(lever, NORMAL):
                     why = f"The contact box cannot turn while {lever} is off."
                     return Refusal(lever, NORMAL, "K4", why, f"Restore {lever} first.")
@@ -200,14 +203,34 @@ class Circuits:
             return why
         return "" if state.far_closed else f"the contact of {wire.peer}.{wire.far_field} is open"
 
+    def _line_ohm(self, wire: WireSpec) -> float:
+        state = self.wires[wire.name]
+        return wire.line_ohm + state.near.added_ohm + state.far.added_ohm
+
+    def _carries(self, onward: WireSpec) -> bool:
+        """Whether the wire beyond a switched-out post would carry a working current.
+
+        The sender cannot reckon with a bad joint there, so one that is too bad counts as open.
+        """
+        profile = self.box.spec.profile
+        current_ma = loop_ma(
+            profile, profile.normal_hz, onward.far_windings, self._line_ohm(onward)
+        )
+        return current_ma >= SURE_MA and not self._why_wire_open(onward)
+
+    def _is_up(self, name: str) -> bool:
+        """Whether the button contacts in series with this field's winding are closed."""
+        fields = self.box.fields
+        for field in self.box.spec.wiring.in_series[name]:  # noqa: SIM110 (every half-wave asks)
+            if fields[field].button != UP:
+                return False
+        return True
+
     def _energise(self, name: str, polarity: int, current_ma: float) -> None:
         """Current from outside passes the winding only over the contact of a button fully up."""
-        if self.box.fields[name].button != UP:
-            return
-        for spec in self.box.spec.fields.values():
-            follows = name in spec.follows and self.box.fields[spec.name].button == UP
-            if spec.name == name or follows:
-                self.box.half_wave(spec.name, polarity, current_ma)
+        if self._is_up(name):
+            for field in self.box.spec.wiring.in_series[name]:
+                self.box.half_wave(field, polarity, current_ma)
 
     def _foreign_current(self, wire: WireSpec, state: Wire) -> None:
         if state.far_closed and not (state.near.cut or state.far.cut):
@@ -216,7 +239,8 @@ class Circuits:
 
     def onward(self, wire: WireSpec) -> WireSpec | None:
         """The wire that this one is joined to while the post is switched out."""
-        other = self.box.bypassed().get(wire.field) if self.box.spec.key_locks else None
+        box = self.box
+        other = box.bypassed().get(wire.field) if box.spec.wiring.contact_boxes else None
         return self.wires_of(other)[0] if other else None
 
     def _relay(self, wire: WireSpec, onward: WireSpec, pulse: Message) -> None:
@@ -224,13 +248,25 @@ class Circuits:
         self.outgoing.append(
             (onward.peer, ("pulse", onward.name, polarity, hz, current_ma, missed))
         )
-        if polarity < 0 and not missed:
-            # The count is kept on the wire of the end field, which is blocked at rest.
-            forward = self.box.spec.fields[wire.field].blocked_at_rest
-            name = wire.name if forward else onward.name
-            teeth = self.wires[name].through_teeth + (1 if forward else -1)
-            self.wires[name] = self.wires[name]._replace(through_teeth=min(TEETH, max(0, teeth)))
+        if polarity > 0 or missed or current_ma < SURE_MA:
+            return
+        # The count is kept on the wire of the end field, which is blocked at rest.
+        spec = self.box.spec.fields[wire.field]
+        forward = spec.blocked_at_rest
+        name = wire.name if forward else onward.name
+        state = self.wires[name]
+        teeth = state.through_teeth + spec.teeth_per_cycle * (1 if forward else -1)
+        self.wires[name] = state._replace(
+            through_teeth=min(TEETH, max(0, teeth)),
+            through_train=state.through_train and not forward,
+        )
 
 
-def _is_at_rest(field: Field, blocked: bool) -> bool:
-    return (field.word, field.teeth) == (("blocked", TEETH) if blocked else ("free", 0))
+def _is_at_rest(box: Box, name: str) -> bool:
+    """Whether a field, and any electric lock over its button, stand as with the line empty."""
+    field, rest = box.fields[name], at_rest(box.spec.fields[name])
+    return (field.word, field.teeth) == (rest.word, rest.teeth) and all(
+        box.button_locks[lock.name].released == lock.released_at_rest
+        for lock in box.spec.button_locks.values()
+        if lock.field == name
+    )

@@ -19,6 +19,7 @@ from blocknet.apparatus.contact import Contact
 TEETH: Final = 12
 PAWL_FROM_TEETH: Final = 2  # F7: the centre pin carries the pawl until then
 SURE_MA: Final = 40.0  # C4
+SURE_DC_MA: Final = 50.0  # C4: with a battery that is reversed by hand
 UP: Final = "up"
 HALF: Final = "half"
 DOWN: Final = "down"
@@ -33,7 +34,7 @@ DEFECTS: Final = {
     "broken-spring": "X4: an old locking pawl no longer holds the rod",
     "curved-guide": "X6: the change pawl catches the rod as the field frees",
     "short-rod": "X7: the button lock jams an unfinished stroke half-way",
-    "long-rod": "X7: the button lock fails to reset",
+    "long-rod": "X7: the button lock fails to reset, so the field blocks without a pull",
     "worn": "X8: the field locks late and frees early",
     "stiff": "X8: the field needs far more current than it should",
     "live": "D2: the magnet of a DC field is fed all the time",
@@ -71,6 +72,7 @@ class FieldSpec:
     fed_by: tuple[Contact, ...] = ()  # contacts that feed a DC field's magnet
     raises_flap: str = ""  # C6: the neighbour whose bell flap is tied to the button
     defects: tuple[str, ...] = ()
+    teeth_per_cycle: int = 1  # F2, assumed; 2 lets a tooth by at every swing of the armature
 
 
 class Field(NamedTuple):
@@ -108,12 +110,11 @@ def colour(spec: FieldSpec, field: Field) -> str:
     return spec.colours[field.teeth * 2 >= TEETH]
 
 
-def press(spec: FieldSpec, field: Field, magnet_live: bool = False) -> Field:
-    # The rod going down resets the mechanical locks, unless it is too long for that (X7).
-    worked = field.worked and "long-rod" in field.defects
-    field = field._replace(button=DOWN, worked=worked, cam_spent=bool(spec.cam28))
+def press(spec: FieldSpec, field: Field) -> Field:
+    # The rod going down resets the mechanical locks (M2, M3) and trips cam 28 (M8).
+    field = field._replace(button=DOWN, worked=False, cam_spent=bool(spec.cam28))
     if spec.kind == "dc":
-        return field._replace(teeth=TEETH, latched=not magnet_live, caught=magnet_live)
+        return field._replace(teeth=TEETH, latched=True, caught=False)
     if spec.kind == "blind":
         return field
     return _latch(spec, field._replace(caught=spec.change_pawl and not field.latched))
@@ -143,15 +144,18 @@ def rock(spec: FieldSpec, field: Field) -> Field:
     return field
 
 
-def half_wave(spec: FieldSpec, field: Field, polarity: int, current_ma: float) -> Field:
-    """Swing the polarised armature. A tooth takes a swing each way, so DC moves nothing (C5)."""
+def half_wave(
+    spec: FieldSpec, field: Field, polarity: int, current_ma: float, sure_ma: float = SURE_MA
+) -> Field:
+    """Swing the polarised armature. It stays where it has swung, so DC moves nothing (C5)."""
     if field.button == HALF or "sticking" in field.defects:
         return field
-    if current_ma < (STIFF_MA if "stiff" in field.defects else SURE_MA):
+    if current_ma < (STIFF_MA if "stiff" in field.defects else sure_ma):
         return field
-    if polarity > 0:
-        return field if field.cocked else field._replace(cocked=True)
-    return rock(spec, field._replace(cocked=False)) if field.cocked else field
+    if field.cocked == (polarity > 0):
+        return field
+    field = field._replace(cocked=polarity > 0)
+    return rock(spec, field) if polarity < 0 or spec.teeth_per_cycle == 2 else field
 
 
 def bell_current(spec: FieldSpec, field: Field) -> Field:
@@ -162,10 +166,13 @@ def bell_current(spec: FieldSpec, field: Field) -> Field:
 
 
 def feed(field: Field) -> Field:
-    """Current through a DC field's magnet (D1). It cannot lift the auxiliary pawl (D2)."""
-    if field.button == UP and field.latched and "sticking" not in field.defects:
-        return trip(field)
-    return field
+    """Current through a DC field's magnet lifts the locking pawl (D1).
+
+    With the button down, the auxiliary pawl falls in instead, and no current lifts that (D2).
+    """
+    if not field.latched or "sticking" in field.defects:
+        return field
+    return trip(field) if field.button == UP else field._replace(latched=False, caught=True)
 
 
 def trip(field: Field) -> Field:

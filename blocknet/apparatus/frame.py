@@ -1,10 +1,14 @@
 """What holds a lever: other levers (L1–L6), fields (M1, M3, M6) and key locks (K2)."""
 
 from collections.abc import Iterator
+from typing import Final
 
+from blocknet.apparatus.contact import Contact
 from blocknet.apparatus.field import DOWN, UP
 from blocknet.apparatus.parts import NORMAL, REVERSED, TRAVEL, LeverSpec, Parts
 from blocknet.apparatus.refusal import Refusal
+
+_RULE_OF_KIND: Final = {"bolt": "L3", "barrier": "L5", "bridge": "L5"}
 
 
 def why_not_move(parts: Parts, name: str, travel: int) -> Refusal | None:
@@ -67,28 +71,44 @@ def _held_by_fields(parts: Parts, name: str, pulling: bool) -> Iterator[Refusal]
             continue
         if name in spec.locks_route and not pulling:
             why = f"{name} is held by {spec.name}: the route is locked."
-            yield Refusal(spec.name, "free", "L2", why, "The train frees it with its last axle.")
+            yield Refusal(spec.name, "free", "L2", why, how_to_free(parts, spec.name))
         elif name in spec.holds:
             why = f"{name} is held by {spec.name}, which is {field.word}."
-            yield Refusal(spec.name, "free", "M1", why, _how_to_free(parts, spec.name))
+            yield Refusal(spec.name, "free", "M1", why, how_to_free(parts, spec.name))
         elif field.button != UP and (name in spec.proves or name in spec.holds_jointly):
             why = f"{name} is held by the push rod of {spec.name} until its button is up."
-            yield Refusal(spec.name, UP, "F14", why, _how_to_free(parts, spec.name))
+            yield Refusal(spec.name, UP, "F14", why, how_to_free(parts, spec.name))
     if joint and not any(parts.fields[field].rod_up for field in joint):
         why = f"{name} is held until {' or '.join(joint)} is free."
-        yield Refusal(joint[0], "free", "M6", why, _how_to_free(parts, joint[0]))
+        yield Refusal(joint[0], "free", "M6", why, how_to_free(parts, joint[0]))
 
 
-def _how_to_free(parts: Parts, name: str) -> str:
-    field = parts.fields[name]
+def how_to_free(parts: Parts, name: str) -> str:
+    """The remedy for a field whose rod is down."""
+    spec, field = parts.spec.fields[name], parts.fields[name]
     if field.button == DOWN:
         return "Finish the stroke and let go."
+    if spec.kind == "dc" and field.caught:
+        return "Its auxiliary pawl is in: block it again with the magnet dead, or use the release."
     if field.word != "blocked":
         return f"Block {name} fully."
-    for wire in parts.spec.wires.values():
-        if wire.field == name:
-            return f"{wire.peer} frees it by blocking {wire.far_field}."
+    if wires := parts.spec.wiring.wires.get(name):
+        return f"{wires[0].peer} frees it by blocking {wires[0].far_field}."
+    if spec.follows:
+        return f"It comes free with {' or '.join(spec.follows)}."
+    if spec.kind == "dc":
+        return how_to_release(parts, name, spec.fed_by) or "The train frees it with its last axle."
     return "It must be freed first."
+
+
+def how_to_release(parts: Parts, name: str, fed_by: tuple[Contact, ...]) -> str:
+    """What feeds a magnet from within the post; empty if only a rail does."""
+    if fed_by:
+        return f"It is released with {' and '.join(map(str, fed_by))}."
+    for lock in parts.spec.key_locks.values():
+        if name in lock.releases:
+            return f"Turning key {lock.key} in {lock.name} releases it."
+    return ""
 
 
 def _held_by_bolts(parts: Parts, lever: LeverSpec, travel: int) -> Iterator[Refusal]:
@@ -96,14 +116,15 @@ def _held_by_bolts(parts: Parts, lever: LeverSpec, travel: int) -> Iterator[Refu
         withdrawn = NORMAL if bolt.shot == REVERSED else REVERSED
         if lever.name in bolt.bolts and not parts.stands(bolt.name, withdrawn):
             why = f"{lever.name} is bolted by {bolt.name}."
-            yield Refusal(bolt.name, withdrawn, "L4", why, work_it(bolt.name, withdrawn))
+            rule = "L4" if bolt.shot == REVERSED else "L5"
+            yield Refusal(bolt.name, withdrawn, rule, why, work_it(bolt.name, withdrawn))
     if (travel > parts.levers[lever.name].travel) != (lever.shot == REVERSED):
         return  # a bolt always comes out
     for points, position in lever.bolts.items():
         lies = parts.levers[points].word
         if lies not in TRAVEL or position not in (lies, "either"):
             wants = position if position in TRAVEL else NORMAL
-            why = f"{lever.name} cannot bolt {points} while they lie {lies}."
+            why = f"{lever.name} cannot bolt {points} lying {lies}."
             yield Refusal(points, wants, "L6", why, work_it(points, wants))
 
 
@@ -111,7 +132,7 @@ def _route_not_set(parts: Parts, lever: LeverSpec) -> Iterator[Refusal]:
     name = lever.name
     for other, position in lever.needs.items():
         if not parts.stands(other, position):
-            rule = "L3" if parts.spec.levers[other].kind == "bolt" else "L1"
+            rule = _RULE_OF_KIND.get(parts.spec.levers[other].kind, "L1")
             why = f"{name} needs {other} {position}."
             yield Refusal(other, position, rule, why, work_it(other, position))
     if not lever.routes:

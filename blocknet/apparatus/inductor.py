@@ -16,7 +16,7 @@ _MEASURED_MA: Final = (100.0, 220.0)
 
 @dataclass(frozen=True, slots=True)
 class Profile:
-    """A railway's figures. `volts` and `miss_above` are assumptions."""
+    """A railway's figures. Those from `volts` on are assumptions."""
 
     name: str
     normal_hz: float
@@ -24,6 +24,8 @@ class Profile:
     frees_at: tuple[int, ...] = (9, 10)
     volts: float = 60.0  # at normal speed
     miss_above: float = 2.0  # times normal speed
+    volts_rise: float = 1.0  # the power of the speed by which the voltage rises; 0 keeps it level
+    miss_together: bool = True  # False: only the sender's armatures miss beats
 
 
 PROFILES: Final = {
@@ -43,7 +45,7 @@ def reactance_ohm(old_type: bool, hz: float, current_ma: float) -> float:
 @lru_cache(maxsize=256)
 def loop_ma(profile: Profile, hz: float, windings: tuple[bool, ...], line_ohm: float) -> float:
     """The current through `windings` (True for the old type) in series with the line."""
-    volts = profile.volts * hz / profile.normal_hz
+    volts = profile.volts * (hz / profile.normal_hz) ** profile.volts_rise
     resistance = line_ohm + sum(_WINDING_OHM[old_type][0] for old_type in windings)
     current_ma = _MEASURED_MA[0]
     for _ in range(30):
@@ -53,9 +55,6 @@ def loop_ma(profile: Profile, hz: float, windings: tuple[bool, ...], line_ohm: f
 
 
 def is_missed(profile: Profile, hz: float, cycle: int) -> bool:
-    """Whether the armatures miss this cycle of a crank that is turned too fast.
-
-    All armatures of a loop miss the same cycles, so haste never frees a field early.
-    """
+    """Whether the armatures miss this cycle of a crank that is turned too fast (C2)."""
     followed = (profile.normal_hz * profile.miss_above / hz) ** 2
     return followed < 1 and int((cycle + 1) * followed) == int(cycle * followed)

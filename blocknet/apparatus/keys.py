@@ -1,8 +1,36 @@
-"""What traps a key, and which lock takes it (K1–K6)."""
+"""What traps a key, which lock takes it, and where it is (K1–K7)."""
 
-from blocknet.apparatus.frame import work_it
+import re
+from typing import Final
+
+from blocknet.apparatus.frame import how_to_free, work_it
 from blocknet.apparatus.parts import IN_HAND, NORMAL, Parts
 from blocknet.apparatus.refusal import Refusal
+
+MARKS: Final = {
+    "T": "a lock in a wire run",
+    "H": "a lock on the lever frame",
+    "B": "a block box or contact box",
+    "K": "a key box",
+    "Br": "a bridge lock",
+    "": "a lock on points or a derailer",
+}
+_LETTER = re.compile(r"(Br|[THBK])(?![^\W\d])")
+
+
+def marked_for(key: str) -> str:
+    """The kind of lock that a key's mark names (K6)."""
+    letter = _LETTER.match(key)
+    return MARKS[letter[1] if letter else ""]
+
+
+def key_board(parts: Parts) -> dict[str, str]:
+    """Each key that is away from its place at rest, and where it is now (K7)."""
+    return {
+        name: f"in {parts.keys[name]}" if parts.keys[name] else "in hand"
+        for name, key in parts.spec.keys.items()
+        if parts.keys[name] != key.home
+    }
 
 
 def why_not_take(parts: Parts, key: str) -> Refusal | None:
@@ -14,7 +42,7 @@ def why_not_take(parts: Parts, key: str) -> Refusal | None:
     trapped = f"Key {key} is trapped in {lock.name}"
     if lock.field and not parts.fields[lock.field].rod_up:
         why = f"{trapped} while {lock.field} is {parts.fields[lock.field].word}."
-        return Refusal(lock.field, "free", "K1", why, "The field must be freed first.")
+        return Refusal(lock.field, "free", "K1", why, how_to_free(parts, lock.field))
     for lever in lock.opens:
         if not parts.stands(lever, NORMAL):
             why = f"{trapped} while {lever} is not normal."
@@ -35,7 +63,8 @@ def why_not_take(parts: Parts, key: str) -> Refusal | None:
 def why_not_put(parts: Parts, key: str, lock: str) -> Refusal | None:
     fits = parts.spec.key_locks[lock].key
     if key != fits:
-        return Refusal(lock, "", "K6", f"Key {key} does not fit {lock}.", f"It takes {fits}.")
+        why = f"Key {key} does not fit {lock}: it is marked for {marked_for(key)}."
+        return Refusal(lock, "", "K6", why, f"Use key {fits}.")
     if parts.keys[key] != IN_HAND:
         return Refusal(key, "out", "K2", f"Key {key} is in {parts.keys[key]} already.")
     return _ring_is_held(parts, key)

@@ -58,6 +58,7 @@ class ButtonLockSpec:
     label: str = ""
     field: str = ""
     fed_by: tuple[Contact, ...] = ()
+    released_at_rest: bool = False  # in a normally closed block: the last train released it
 
 
 class ButtonLock(NamedTuple):
@@ -119,6 +120,28 @@ class BoxSpec:
     key_locks: Mapping[str, KeyLockSpec] = default(default_factory=dict)
     wires: Mapping[str, WireSpec] = default(default_factory=dict)
     profile: Profile = PROFILES["danish"]
+    wiring: "Wiring" = default(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "wiring", Wiring(self))
+
+
+class Wiring:
+    """What is joined to what, worked out once because every half-wave asks."""
+
+    __slots__ = ("contact_boxes", "dc_fields", "fed_locks", "in_series", "wires")
+
+    def __init__(self, spec: BoxSpec) -> None:
+        self.wires: dict[str, list[WireSpec]] = {}  # by field
+        for wire in spec.wires.values():
+            self.wires.setdefault(wire.field, []).append(wire)
+        self.in_series = {name: [name] for name in spec.fields}  # with its third field (M6)
+        for field in spec.fields.values():
+            for leader in field.follows:
+                self.in_series.setdefault(leader, [leader]).append(field.name)
+        self.dc_fields = [name for name, field in spec.fields.items() if field.kind == "dc"]
+        self.fed_locks = [lock for lock in spec.button_locks.values() if lock.fed_by]
+        self.contact_boxes = [lock for lock in spec.key_locks.values() if lock.through]
 
 
 class Parts:
@@ -130,7 +153,9 @@ class Parts:
         self.spec = spec
         self.fields: dict[str, Field] = {name: at_rest(f) for name, f in spec.fields.items()}
         self.levers = dict.fromkeys(spec.levers, Lever())
-        self.button_locks = dict.fromkeys(spec.button_locks, ButtonLock())
+        self.button_locks = {
+            name: ButtonLock(lock.released_at_rest) for name, lock in spec.button_locks.items()
+        }
         self.keys = {name: key.home for name, key in spec.keys.items()}  # key → lock
         self.relays = {name: Relay() for name, lock in spec.key_locks.items() if lock.relay}
 
@@ -183,8 +208,8 @@ class Parts:
         """For each field that a contact box has switched out, the one it is wired through to."""
         return {
             near: far
-            for lock in self.spec.key_locks.values()
-            if lock.through and self.has_key(lock.name)
+            for lock in self.spec.wiring.contact_boxes
+            if self.has_key(lock.name)
             for pair in lock.through
             for near, far in (pair, pair[::-1])
         }

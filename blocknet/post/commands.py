@@ -60,10 +60,10 @@ def read_bell_code(words: Words) -> str:
 def read_train_number(words: Words) -> str:
     """Train numbers ignore letter case, like other names: they are kept in capitals."""
     word = words.word("a train number")
-    number, rear, _ = fold(word).partition("-rear")
+    number = fold(word).removesuffix("-rear")
     if not _TRAIN_NUMBER.fullmatch(number):
         raise BadInput(f"'{word[:40]}' is no train number. Use up to 16 letters and digits.")
-    return number.upper() + rear
+    return number.upper() + fold(word)[len(number) :]
 
 
 def sealed_items(post: PostLayout) -> list[str]:
@@ -108,23 +108,21 @@ class _Reader:
         return Command(verb, bells[self.words.name(bells, self.post.name, "bell")])
 
     def seal(self, verb: str) -> Command:
-        return Command(verb, self.words.name(sealed_items(self.post), self.post.name, "seal on"))
+        return Command(
+            verb, self.words.name(sealed_items(self.post), self.post.name, "sealed part")
+        )
 
     def rock(self, verb: str) -> Command:
-        name = self.words.name(self._fields("ac"), self.post.name, "AC field")
+        name = self.seal(verb).item
         teeth = self.words.count("10", 1, 10 * TEETH)
         self.words.accept("teeth", "tooth")
         return Command(verb, name, amount=teeth)
 
-    def release(self, verb: str) -> Command:
-        items = [item for item in sealed_items(self.post) if item not in self._fields("ac")]
-        kind = "DC field, button lock or key relay"
-        return Command(verb, self.words.name(items, self.post.name, kind))
-
     def inspect(self, verb: str) -> Command:
         if not self.words:
             return Command(verb)
-        return Command(verb, self.words.name(self._fields("ac"), self.post.name, "AC field"))
+        fields = [name for name, field in self.box.fields.items() if field.kind == "ac"]
+        return Command(verb, self.words.name(fields, self.post.name, "AC field"))
 
     def key(self, verb: str) -> Command:
         key = self.words.name(self.box.keys, self.post.name, "key")
@@ -223,9 +221,6 @@ class _Reader:
         own = fold(self.post.name)
         return fold(word).startswith(own + then) if then else fold(word) == own
 
-    def _fields(self, kind: str) -> list[str]:
-        return [name for name, field in self.box.fields.items() if field.kind == kind]
-
     def _text(self) -> str:
         text = self.words.rest() or self.words.word("some words")
         if len(text) > MAX_PHONE_CHARS:
@@ -239,14 +234,13 @@ _READERS: Final[dict[str, Callable[[_Reader, str], Command]]] = {
     "crank": _Reader.crank,
     **dict.fromkeys(("ring", "beat", "phone"), _Reader.neighbour),
     "raise": _Reader.flap,
-    **dict.fromkeys(("unseal", "reseal"), _Reader.seal),
+    **dict.fromkeys(("unseal", "reseal", "release"), _Reader.seal),
     "rock": _Reader.rock,
-    "release": _Reader.release,
     "inspect": _Reader.inspect,
     **dict.fromkeys(("take", "put"), _Reader.key),
     "order": _Reader.order,
     "note": _Reader.note,
-    **dict.fromkeys(("stop", "auto", "manual", "reset"), _Reader.bare),
+    **dict.fromkeys(("keys", "stop", "auto", "manual", "reset"), _Reader.bare),
     **dict.fromkeys(("fault", "repair"), _Reader.fault),
     "train": _Reader.train,
 }

@@ -6,7 +6,7 @@ from math import inf
 from typing import TYPE_CHECKING, Final, NamedTuple
 
 from blocknet.apparatus.bell import CODE_ENDS_MS, beat_times_ms
-from blocknet.apparatus.field import TEETH
+from blocknet.apparatus.field import SURE_MA, TEETH
 from blocknet.apparatus.inductor import is_missed
 from blocknet.apparatus.refusal import Refusal
 from blocknet.post.commands import Command
@@ -139,7 +139,8 @@ class Hand:
             self.post.box.let_go(job.command.item)
         self.post.settle()
         job.finish()
-        self._begin()
+        if self.due_ms == inf:  # unless whoever waited for the job has already begun another
+            self._begin()
 
     def _half_wave(self, command: Command) -> None:
         post, hz = self.post, command.hz
@@ -155,8 +156,13 @@ class Hand:
         why_none = ""
         if not self._flowing:
             why_none = (down and circuits.why_open(down[0])) or "no button is pressed"
-            self._warn_once(why_none, down)
+            self._warn_once(f"No current flows: {why_none}.", down)
         current_ma = sum(current.current_ma for current in currents)
+        if self._flowing and current_ma < SURE_MA:
+            why = f"Only {current_ma:g} mA flows, and a field needs {SURE_MA:g} mA."
+            self._warn_once(why, down)
+        elif self._flowing and missed:
+            self._warn_once("The crank turns too fast: the armatures miss beats.", down)
         fields = tuple(f for button in down for f in post.box.spec.fields[button].button)
         post.meter = Meter(
             post.now_ms,
@@ -175,4 +181,4 @@ class Hand:
         # With the sector right down the stroke has done its work, whatever the loop does now.
         if not self._warned and not (down and all(fields[b].teeth == TEETH for b in down)):
             self._warned = True
-            self.post.note("warning", f"No current flows: {why}.")
+            self.post.note("warning", why)

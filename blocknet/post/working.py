@@ -34,7 +34,7 @@ def why_not(post: "Post", command: Command) -> Refusal | None:
         case "press" | "block":
             return button.why_not_press(box, item)
         case "rock" | "release":
-            return box.why_not_by_hand(item)
+            return _why_not_by_hand(post, command)
         case "take":
             return keys.why_not_take(box, item) or _why_not_switch(post, box.keys[item])
         case "put":
@@ -134,23 +134,31 @@ def register_text(post: "Post", command: Command) -> str:
             return f"Telephoned {item}: {other}"
         case "order":
             return f"Written order: train {item} may pass {other} at stop"
-        case "unseal":
+        case "unseal" if post.box.is_sealed(item):
             return f"Broke the seal of {item}"
-        case "reseal":
+        case "reseal" if not post.box.is_sealed(item):
             return f"Sealed {item} again"
         case "rock":
             return f"Rocked {item} by hand, {command.amount:g} teeth"
         case "release":
             return f"Released {item} by hand"
         case "take":
-            return f"Took key {item} from {post.box.keys[item]}"
+            lock = post.box.keys[item]
+            return f"Took key {item} from {lock}{_switches(post, lock, 'in')}"
         case "put":
-            return f"Put key {item} in {other}"
+            return f"Put key {item} in {other}{_switches(post, other, 'out')}"
+        case "keys":
+            away = [f"{key} is {place}" for key, place in keys.key_board(post.box).items()]
+            return f"Key board: {'; '.join(away) or 'every key is in its place'}"
         case "note":
             return f"Note: {other}"
         case "auto" | "manual" if post.auto != (command.verb == "auto"):
             return f"The automatic signaller {'leaves' if post.auto else 'takes'} the post"
     return ""
+
+
+def _switches(post: "Post", lock: str, way: str) -> str:
+    return f": the post is switched {way}" if post.box.spec.key_locks[lock].through else ""
 
 
 def _why_not_move(post: "Post", command: Command) -> Refusal | None:
@@ -164,6 +172,17 @@ def _why_not_move(post: "Post", command: Command) -> Refusal | None:
         why = f"{post.name} has lost its journal, so its signals stay at stop."
         return Refusal(post.name, "reset", "link", why, "An instructor must reset the post.")
     return frame.why_not_move(post.box, name, travel)
+
+
+def _why_not_by_hand(post: "Post", command: Command) -> Refusal | None:
+    item, field = command.item, post.box.spec.fields.get(command.item)
+    has_sector = field is not None and field.kind == "ac"
+    if command.verb == "rock" and not has_sector:
+        return Refusal(item, "", "F13", f"{item} has no escapement to rock.", f"Release {item}.")
+    if command.verb == "release" and has_sector:
+        why = f"{item} is an AC field, and has no hand release."
+        return Refusal(item, "", "F13", why, f"Rock {item}, tooth by tooth.")
+    return post.box.why_not_by_hand(item)
 
 
 def _why_not_switch(post: "Post", lock: str) -> Refusal | None:
