@@ -39,6 +39,11 @@ def read_text(path: Path) -> str:
     text = _decode(raw)
     if text is None or "\0" in text:
         raise BadInput(f"{path}: not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+    return clean_text(text)
+
+
+def clean_text(text: str) -> str:
+    """`text` with plain spaces and line ends, and its letters composed."""
     text = text.replace("\r\n", "\n").replace("\r", "\n").translate(_ODD_SPACES)
     return unicodedata.normalize("NFC", text)
 

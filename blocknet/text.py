@@ -16,9 +16,14 @@ def plain(text: str) -> str:
     return _UNPRINTABLE.sub(" ", text)
 
 
+def quoted(word: str) -> str:
+    """Someone's word, for a message: plain, in quotes and not too long."""
+    return f"'{plain(word[:80])}{'…' * (len(word) > 80)}'"
+
+
 def fold(name: str) -> str:
     """The form in which two spellings of one name are equal."""
-    return unicodedata.normalize("NFC", name).casefold()
+    return name.lower() if name.isascii() else unicodedata.normalize("NFC", name).casefold()
 
 
 def lookup(word: str, names: Collection[str]) -> str | None:
@@ -33,7 +38,7 @@ def find(word: str, names: Collection[str], missing: str) -> str:
     """As `lookup`, but raises with `missing` ("A has no lever") and the nearest name."""
     name = lookup(word, names)
     if name is None:
-        raise BadInput(f"{missing} '{plain(word[:80])}'. {suggest(word, names)}")
+        raise BadInput(f"{missing} {quoted(word)}. {suggest(word, names)}")
     return name
 
 
@@ -47,6 +52,6 @@ def parse_clock_time(word: str) -> int:
     """Milliseconds since midnight. Hours from 24 on are those of the following days."""
     match = _CLOCK_TIME.fullmatch(word)
     if not match:
-        raise BadInput(f"'{plain(word[:80])}' is not a time of day. Write it as 08:05.")
+        raise BadInput(f"{quoted(word)} is not a time of day. Write it as 08:05.")
     hours, minutes, seconds = (int(part or 0) for part in match.groups())
     return ((hours * 60 + minutes) * 60 + seconds) * 1000

@@ -1,14 +1,14 @@
-"""From checked files to specs: what the files leave implied is worked out here."""
+"""From a sound draft to specs: what the files leave implied is worked out here."""
 
-from collections.abc import Mapping
-from dataclasses import replace
-from graphlib import TopologicalSorter
+from collections.abc import Iterable, Mapping
+from dataclasses import fields, replace
+from typing import Any
 
-from blocknet.apparatus.contact import Contact
 from blocknet.apparatus.field import FieldSpec
-from blocknet.apparatus.inductor import PROFILES
+from blocknet.apparatus.inductor import PROFILES, Profile
 from blocknet.apparatus.parts import (
     NORMAL,
+    REVERSED,
     BoxSpec,
     ButtonLockSpec,
     KeyLockSpec,
@@ -17,214 +17,169 @@ from blocknet.apparatus.parts import (
     WireSpec,
 )
 from blocknet.layout.model import Layout, PostLayout
-from blocknet.layout.schema import LineFile, PostFile
+from blocknet.layout.reading import Draft
+from blocknet.layout.schema import EITHER, FieldTable, LeverTable, LineFile, PostFile
+from blocknet.layout.table import Table
+from blocknet.layout.track_plan import TrackPlan
 from blocknet.railway.track import Place, Stretch
 
-Posts = Mapping[str, PostFile]
+# The settings that each spec takes over as they are, because it has a field of the same name.
+_SPEC_FIELDS = {
+    spec: {field.name for field in fields(spec)}
+    for spec in (FieldSpec, LeverSpec, ButtonLockSpec, KeyLockSpec, Stretch, Profile)
+}
 
 
-def build(name: str, line: LineFile, posts: Posts, sources: Mapping[str, str]) -> Layout:
-    track = _track(posts)
-    boxes = {post: _box(line, posts, post) for post in posts}
-    near = {post: set(file.neighbours) for post, file in posts.items()}
-    for post, box in boxes.items():
-        near[post].update(wire.peer for wire in box.wires.values())
-        for stretch in track[post].values():
-            near[post].update(to.post for to in (stretch.to, stretch.to_reversed) if to)
-    layouts = {
-        post: PostLayout(
-            post,
-            file.title,
-            boxes[post],
-            track[post],
-            tuple(p for p in posts if p != post and (p in near[post] or post in near[p])),
-            file.second_inductor,
+def build(draft: Draft) -> Layout:
+    track, near = _track(TrackPlan(draft.posts)), neighbours(draft.posts)
+    posts = {
+        name: PostLayout(
+            name, post.title, _box(draft, post), track[name], near[name], post.second_inductor
         )
-        for post, file in posts.items()
+        for name, post in draft.posts.items()
     }
-    return Layout(name, line.title, layouts, line.bells.model_dump(), dict(sources))
+    bells = {meaning: getattr(draft.bells, meaning) for meaning in draft.bells.settings}
+    return Layout(draft.name, draft.line.title, posts, bells, draft.sources)
 
 
-def _box(line: LineFile, posts: Posts, post: str) -> BoxSpec:
-    file = posts[post]
+def neighbours(posts: Mapping[str, PostFile]) -> dict[str, tuple[str, ...]]:
+    """For each post, those joined to it by wire, track or name, in the order of the line."""
+    near: dict[str, set[str]] = {name: set() for name in posts}
+    for name, post in posts.items():
+        far = [partner for field in post.fields.values() for partner in field.partner]
+        far += [to for s in post.track.values() for to in (s.to, s.to_reversed) if "." in to]
+        for peer in (*post.neighbours, *(word.partition(".")[0] for word in far)):
+            near[name].add(peer)
+            near[peer].add(name)
+    order = {name: index for index, name in enumerate(posts)}
+    return {name: tuple(sorted(peers, key=order.__getitem__)) for name, peers in near.items()}
+
+
+def groups(links: Mapping[str, Iterable[str]]) -> dict[str, tuple[str, ...]]:
+    """For each name, itself and all that are joined to it, directly or not, in their own order."""
+    group = {name: [name] for name in links}
+    for name, others in links.items():
+        for other in others:
+            small, large = sorted((group[name], group[other]), key=len)
+            if small is not large:
+                large += small
+                group.update(dict.fromkeys(small, large))
+    ordered: dict[str, list[str]] = {}
+    for name in links:
+        ordered.setdefault(group[name][0], []).append(name)
+    frozen = {first: tuple(members) for first, members in ordered.items()}
+    return {name: frozen[group[name][0]] for name in links}
+
+
+def window_colours(field: FieldTable) -> tuple[str, str]:
+    """Free, then blocked. A DC field shows red when free (D1); for others it is a choice (F10)."""
+    usual = "red" if field.kind == "dc" else "white"
+    free = field.free or {"white": "red", "red": "white"}.get(field.blocked, usual)
+    return free, field.blocked or ("red" if free == "white" else "white")
+
+
+def _given(spec: type, table: Table, **derived: Any) -> dict[str, Any]:
+    same = _SPEC_FIELDS[spec]
+    return {name: value for name, value in table.values.items() if name in same} | derived
+
+
+def _box(draft: Draft, post: PostFile) -> BoxSpec:
+    line = draft.line
+    buttons = groups({name: field.button_with for name, field in post.fields.items()})
+    followers = [field for field in post.fields.values() if field.follows]
+    rings = groups({name: key.ring for name, key in post.keys.items()})
     return BoxSpec(
-        fields={
-            name: replace(_field(file, name), teeth_per_cycle=line.teeth_per_cycle)
-            for name in file.fields
-        },
-        levers={name: _lever(file, name) for name in file.levers},
+        fields={n: _field(line, field, buttons[n], followers) for n, field in post.fields.items()},
+        levers={name: _lever(post, lever) for name, lever in post.levers.items()},
         button_locks={
             name: ButtonLockSpec(
-                name, lock.label, lock.field, _contacts(lock.fed_by), lock.at_rest == "released"
+                name, **_given(ButtonLockSpec, lock, released_at_rest=lock.at_rest == "released")
             )
-            for name, lock in file.button_locks.items()
+            for name, lock in post.button_locks.items()
         },
         keys={
-            name: KeySpec(name, _group(name, {k: t.ring for k, t in file.keys.items()}), key.home)
-            for name, key in file.keys.items()
+            name: KeySpec(name, tuple(other for other in rings[name] if other != name), key.home)
+            for name, key in post.keys.items()
         },
-        key_locks={name: _key_lock(file, name) for name in file.key_locks},
-        wires={wire.name: wire for name in file.fields for wire in _wires(line, posts, post, name)},
-        profile=replace(
-            PROFILES[line.profile],
-            volts=line.volts,
-            miss_above=line.miss_above,
-            volts_rise=line.volts_rise,
-            miss_together=line.miss_together,
-        ),
+        key_locks={
+            name: KeyLockSpec(name, **_given(KeyLockSpec, lock))
+            for name, lock in post.key_locks.items()
+        },
+        wires={w.name: w for field in post.fields.values() for w in _wires(draft, post, field)},
+        profile=replace(PROFILES[line.profile], **_given(Profile, line)),
     )
 
 
-def _group(name: str, links: Mapping[str, list[str]]) -> tuple[str, ...]:
-    """The others that are joined to `name`, directly or not, whichever of two names the other."""
-    group, pending = {name}, [name]
-    while pending:
-        member = pending.pop()
-        joined = {n for n, named in links.items() if member in named or n in links[member]}
-        pending += joined - group
-        group |= joined
-    return tuple(other for other in links if other in group and other != name)
-
-
-def _contacts(words: list[str]) -> tuple[Contact, ...]:
-    return tuple(Contact(*contact.split()) for contact in words)
-
-
-def _field(file: PostFile, name: str) -> FieldSpec:
-    table = file.fields[name]
-    shared = {name, *_group(name, {n: field.button_with for n, field in file.fields.items()})}
-    leaders = [other for other in file.fields if other in shared]
-    followers = [other for other, field in file.fields.items() if shared & set(field.follows)]
-    # D1: a DC field shows red when free. An AC field's colours are the layout's choice (F10).
-    free = table.free or ("red" if table.kind == "dc" or table.blocked == "white" else "white")
-    blocked = table.blocked or ("red" if free == "white" else "white")
-    return FieldSpec(
-        name,
-        blocked_at_rest=table.at_rest == "blocked",
-        colours=(free, blocked),
-        button=(*leaders, *followers),
-        follows=tuple(table.follows),
-        holds=table.holds | ({table.cam28: "reversed"} if table.cam28 else {}),
-        proves=table.proves,
-        holds_jointly=tuple(table.holds_jointly),
-        locks_route=tuple(table.locks_route),
-        button_lock=tuple(table.button_lock),
-        lever_lock=tuple(table.lever_lock),
-        loop_via=_contacts(table.loop_via),
-        fed_by=_contacts(table.fed_by),
-        defects=tuple(sorted(table.defects)),
-        **table.model_dump(
-            include={
-                *("kind", "label", "on_top", "locks_at", "frees_at", "contacts", "cam28"),
-                *("full_pawl", "short_screw", "change_pawl", "old_pawl", "old_winding"),
-                "raises_flap",
-            }
-        ),
+def _field(
+    line: LineFile, field: FieldTable, shared: tuple[str, ...], followers: list[FieldTable]
+) -> FieldSpec:
+    following = (other.name for other in followers if not set(other.follows).isdisjoint(shared))
+    settings = _given(
+        FieldSpec,
+        field,
+        blocked_at_rest=field.at_rest == "blocked",
+        colours=window_colours(field),
+        button=(*shared, *following),
+        holds={**field.holds, **({field.cam28: REVERSED} if field.cam28 else {})},
+        defects=tuple(sorted(field.defects)),
+        teeth_per_cycle=line.teeth_per_cycle,
     )
+    return FieldSpec(field.name, **settings)
 
 
-def _lever(file: PostFile, name: str) -> LeverSpec:
-    table = file.levers[name]
-    needs: dict[str, str] = {**table.points, **table.overrun}
-    for bolt_name, bolt in file.levers.items():
+def _lever(post: PostFile, lever: LeverTable) -> LeverSpec:
+    needs = {**lever.points, **lever.overrun}
+    for bolt in post.levers.values() if lever.points else ():
         # L3: points that the route runs over are bolted. L6: so are the others on that bolt.
-        if any(bolt.bolts.get(p) in (lie, "either") for p, lie in table.points.items()):
+        if any(
+            lever.points.get(p) and lie in (lever.points[p], EITHER)
+            for p, lie in bolt.bolts.items()
+        ):
             needs |= {points: needs.get(points, NORMAL) for points in bolt.bolts}
-            needs[bolt_name] = bolt.shot
-    conflicts = (n for n, t in file.levers.items() if n in table.conflicts or name in t.conflicts)
-    return LeverSpec(
-        name,
-        table.kind,
-        table.label,
-        has_arm=table.kind == "signal" or table.electric_signal,
-        arm_drop=table.arm_drop,
-        needs=needs | table.needs,
-        routes=tuple(table.routes),
-        conflicts=tuple(conflicts),
-        bolts=table.bolts,
-        shot=table.shot,
-        slotted=tuple(table.slotted),
+            needs[bolt.name] = bolt.shot
+    conflicts = tuple(
+        name
+        for name, other in post.levers.items()
+        if name in lever.conflicts or lever.name in other.conflicts
     )
+    needs = {name: position for name, position in needs.items() if name != lever.name}
+    derived = {"has_arm": lever.has_arm, "needs": {**needs, **lever.needs}, "conflicts": conflicts}
+    return LeverSpec(lever.name, **_given(LeverSpec, lever, **derived))
 
 
-def _key_lock(file: PostFile, name: str) -> KeyLockSpec:
-    table = file.key_locks[name]
-    return KeyLockSpec(
-        name,
-        table.key,
-        table.label,
-        table.field,
-        opens=tuple(table.opens),
-        needs=tuple(table.needs),
-        contacts=table.contacts,
-        through=tuple(table.through),
-        releases=tuple(table.releases),
-        relay=table.relay,
-        fed_by=_contacts(table.fed_by),
-    )
-
-
-def _wires(line: LineFile, posts: Posts, post: str, name: str) -> list[WireSpec]:
-    table = posts[post].fields[name]
-    wires = []
-    for partner in [table.partner] if isinstance(table.partner, str) else table.partner:
+def _wires(draft: Draft, post: PostFile, field: FieldTable) -> Iterable[WireSpec]:
+    for partner in field.partner:
         peer, far_name = partner.split(".", 1)
-        far = posts[peer].fields
-        in_series = [far[far_name], *(field for field in far.values() if far_name in field.follows)]
-        wires.append(
-            WireSpec(
-                "~".join(sorted((f"{post}.{name}", partner))),
-                name,
-                peer,
-                far_name,
-                tuple(field.old_winding for field in in_series),
-                line.line_ohm,
-                table.line_block or far[far_name].line_block,
-                table.earthed or far[far_name].earthed,
-            )
+        far_fields = draft.posts[peer].fields
+        far = far_fields[far_name]
+        following = (f for f in far_fields.values() if f.kind == "ac" and far_name in f.follows)
+        yield WireSpec(
+            "~".join(sorted((f"{post.name}.{field.name}", partner))),
+            field.name,
+            peer,
+            far_name,
+            tuple(each.old_winding for each in (far, *following)),
+            draft.line.line_ohm,
+            field.line_block or far.line_block,
+            field.earthed or far.earthed,
         )
-    return wires
 
 
-def _place(post: str, word: str) -> Place | None:
-    if not word:
-        return None
-    return Place(*word.split(".", 1)) if "." in word else Place(post, word)
-
-
-def _track(posts: Posts) -> dict[str, dict[str, Stretch]]:
-    stretches = {
-        Place(post, name): Stretch(
-            name,
-            to=_place(post, table.to),
-            to_reversed=_place(post, table.to_reversed),
-            releases=tuple(table.releases),
+def _track(plan: TrackPlan) -> dict[str, dict[str, Stretch]]:
+    from_m: dict[Place, float] = {}
+    for place in plan.in_running_order():
+        ends_m = (from_m[rear] + plan.stretches[rear].length_m for rear in plan.behind[place])
+        from_m[place] = max(ends_m, default=0.0)
+    track: dict[str, dict[str, Stretch]] = {post: {} for post in plan.posts}
+    for place, table in plan.stretches.items():
+        settings = _given(
+            Stretch,
+            table,
+            to=plan.ahead[place].get("to"),
+            to_reversed=plan.ahead[place].get("to_reversed"),
             first_axle=table.axle == "first",
-            **table.model_dump(exclude={"to", "to_reversed", "releases", "axle"}),
+            enters=plan.section_from(place) if table.signal else None,
+            from_m=from_m[place],
         )
-        for post, file in posts.items()
-        for name, table in file.track.items()
-    }
-    behind: dict[Place, list[Place]] = {place: [] for place in stretches}
-    for place, stretch in stretches.items():
-        for onward in filter(None, (stretch.to, stretch.to_reversed)):
-            behind[onward].append(place)
-    for place in TopologicalSorter(behind).static_order():
-        ends_m = (stretches[rear].from_m + stretches[rear].length_m for rear in behind[place])
-        stretches[place] = replace(
-            stretches[place],
-            from_m=max(ends_m, default=0.0),
-            enters=_section_ahead(stretches, place) if stretches[place].signal else None,
-        )
-    track: dict[str, dict[str, Stretch]] = {post: {} for post in posts}
-    for place, stretch in stretches.items():
-        track[place.post][place.stretch] = stretch
+        track[place.post][place.stretch] = Stretch(table.name, **settings)
     return track
-
-
-def _section_ahead(stretches: Mapping[Place, Stretch], signal_at: Place) -> Place | None:
-    """The next post's stretch that ends the block section beyond this signal."""
-    place = stretches[signal_at].to
-    while place and place.post == signal_at.post and not stretches[place].signal:
-        place = stretches[place].to
-    return place if place and place.post != signal_at.post and stretches[place].section else None

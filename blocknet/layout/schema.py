@@ -1,138 +1,258 @@
-"""What a layout's TOML files may say."""
+"""What a layout's TOML files may say. Loading, the JSON Schema and the manual follow this."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Final, Literal, get_args
 
-from pydantic import BaseModel, ConfigDict, Field
+from blocknet.apparatus.field import DEFECTS
+from blocknet.apparatus.inductor import PROFILES
+from blocknet.apparatus.parts import NORMAL, REVERSED, LeverKind
+from blocknet.layout.limits import MAX_POSTS
+from blocknet.layout.origin import Origin
+from blocknet.layout.shapes import (
+    BellCode,
+    Choice,
+    ContactOf,
+    Flag,
+    ListOf,
+    Magnet,
+    MapOf,
+    Name,
+    Number,
+    PairOf,
+    Text,
+    Whole,
+)
+from blocknet.layout.table import Setting, Table
+from blocknet.railway.track import DIRECTIONS
 
-FORMAT = 1
+FORMAT: Final = 1
+EITHER: Final = "either"
+FieldKind = Literal["ac", "dc", "blind"]
 
-Position = Literal["normal", "reversed"]
-Colour = Literal["white", "red", "green"]
-Names = list[str]
-Code = Annotated[str, Field(pattern=r"^[1-9][0-9]?(-[1-9][0-9]?){0,7}$")]
+_POST = Name("posts", "post")
+_FIELD = Name("fields", "field")
+_AC_FIELD = Name("fields", "AC field", "ac")
+_LEVER = Name("levers", "lever")
+_HANDLE = Name("levers", "route handle", "handle")
+_POINTS = Name("levers", "points", "points", "hand")
+_MOVABLE = Name("levers", "points, barrier or bridge", "points", "hand", "barrier", "bridge")
+_KEY = Name("keys", "key")
+_KEY_LOCK = Name("key_locks", "key lock")
+_ONWARD = Name("track", "stretch", far="may")
+_POSITION = Choice[str]((NORMAL, REVERSED))
+_COLOUR = Choice[str](("white", "red", "green"))
+_CONTACTS = ListOf(ContactOf())
+_BOLTING = ("bolt", "barrier", "bridge")
 
 
-class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", defer_build=True)
+def _flag(about: str, *only: str) -> Setting[bool]:
+    return Setting(Flag(), False, about, *only)
+
+
+def _label() -> Setting[str]:
+    return Setting(Text(), "", "Words for its plate.")
+
+
+def _name(name: Name, about: str) -> Setting[str]:
+    return Setting(name, "", about)
+
+
+def _names(name: Text, about: str, *only: str) -> Setting[tuple[str, ...]]:
+    return Setting(ListOf(name), (), about, *only)
+
+
+def _positions(name: Name, about: str) -> Setting[Mapping[str, str]]:
+    return Setting(MapOf(name, _POSITION), {}, about)
 
 
 class Bells(Table):
-    announce: Code = "3-1"
-    acknowledge: Code = "1"
-    request: Code = "2-2"
-    prod: Code = "5"
+    noun = "bells"
+    announce = Setting(BellCode(), "3-1", "A train is coming.")
+    acknowledge = Setting(BellCode(), "1", "Understood.")
+    request = Setting(BellCode(), "2-2", "Please free my field.")
+    prod = Setting(BellCode(), "5", "You are late.")
 
 
 class LineFile(Table):
-    format: Literal[1] = 1
-    title: str = ""
-    posts: Names = Field(min_length=1)
-    profile: Literal["danish", "dutch"] = "danish"
-    volts: float = Field(60.0, gt=0, le=1000)
-    miss_above: float = Field(2.0, ge=1, le=100)
-    teeth_per_cycle: Literal[1, 2] = 1
-    volts_rise: float = Field(1.0, ge=0, le=2)
-    miss_together: bool = True
-    line_ohm: float = Field(20.0, ge=0, le=100_000)
-    bells: Bells = Field(default_factory=lambda: Bells())
+    noun = "layout"
+    format = Setting(Whole(FORMAT), FORMAT, "The version of this file format.")
+    title = Setting(Text(), "", "One line about the layout.")
+    posts = Setting(
+        ListOf(Text(), MAX_POSTS),
+        (),
+        "The posts in the down direction. Each has a file NAME.toml.",
+        required=True,
+    )
+    profile = Setting(
+        Choice[str](tuple(PROFILES)), "danish", "Whose figures apply: crank speed and tolerances."
+    )
+    line_ohm = Setting(Number(0, 100_000), 20.0, "The resistance of each circuit's wires.")
+    volts = Setting(Number(1, 1000), 60.0, "Assumed: the inductor's voltage at normal speed.")
+    volts_rise = Setting(
+        Number(0, 2), 1.0, "Assumed: the power of the speed by which the voltage rises."
+    )
+    teeth_per_cycle = Setting(Whole(1, 2), 1, "Assumed: how far one cycle moves a sector.")
+    miss_above = Setting(
+        Number(1, 100), 2.0, "Assumed: armatures miss beats above so many times normal speed."
+    )
+    miss_together = Setting(
+        Flag(), True, "Assumed: all armatures of a loop miss the same beats, not the sender alone."
+    )
 
 
 class FieldTable(Table):
-    kind: Literal["ac", "dc", "blind"] = "ac"
-    label: str = ""
-    partner: str | Names = []
-    at_rest: Literal["free", "blocked"] = "free"
-    free: Colour | None = None
-    blocked: Colour | None = None
-    on_top: bool = False
-    button_with: Names = []
-    follows: Names = []
-    locks_at: int = Field(3, ge=2, le=4)
-    frees_at: int = Field(10, ge=9, le=10)
-    full_pawl: bool = False
-    short_screw: bool = False
-    change_pawl: bool = False
-    old_pawl: bool = False
-    old_winding: bool = False
-    contacts: Literal[5, 7, 10] = 5
-    holds: dict[str, Position] = {}
-    proves: dict[str, Position] = {}
-    holds_jointly: Names = []
-    locks_route: Names = []
-    button_lock: Names = []
-    lever_lock: Names = []
-    cam28: str = ""
-    loop_via: Names = []
-    fed_by: Names = []
-    raises_flap: str = ""
-    line_block: bool = False
-    earthed: bool = False
-    defects: Names = []
+    noun = "field"
+    kind = Setting(
+        Choice[FieldKind](get_args(FieldKind)),
+        "ac",
+        "Cranked (ac), freed by a magnet (dc), or contacts only (blind).",
+    )
+    label = _label()
+    partner = _names(
+        Name("fields", "AC field", "ac", far="must"),
+        "POST.FIELD, the field that this one frees and is freed by. Each names the other.",
+        "ac",
+    )
+    at_rest = Setting(Choice[str](("free", "blocked")), "free", "Its normal state.", "ac", "dc")
+    free = Setting(_COLOUR, "", "Its colour when free: white, or red for a DC field.")
+    blocked = Setting(_COLOUR, "", "Its colour when blocked: red, or white if it is red when free.")
+    on_top = _flag("It sits on top of the box.")
+    button_with = _names(_FIELD, "Fields that share its button. One of them need say so.")
+    follows = _names(_FIELD, "It has no button or wire, and works with any of these fields.")
+    locks_at = Setting(Whole(2, 3, 4), 3, "It locks once so many teeth have fallen.", "ac")
+    frees_at = Setting(Whole(9, 10), 10, "It frees once so many teeth have risen.", "ac")
+    full_pawl = _flag("A pawl holds the button half-way until the stroke is finished.", "ac")
+    short_screw = _flag("That pawl holds even if no current has flowed.", "ac")
+    change_pawl = _flag("A pawl keeps the rod down after any press.", "ac")
+    old_pawl = _flag("The old locking pawl, which fails if its spring breaks.", "ac")
+    old_winding = _flag("The old winding of 25 ohm.", "ac")
+    contacts = Setting(Whole(5, 7, 10), 5, "How many contacts it carries.")
+    holds = _positions(_LEVER, "Levers that must stand so for a press, and are held while blocked.")
+    proves = _positions(_LEVER, "Levers that must stand so for a press, and are not held.")
+    holds_jointly = _names(_LEVER, "Levers held normal until any field that names them is free.")
+    locks_route = _names(_HANDLE, "It holds whichever of these is turned, and so frees its signal.")
+    button_lock = _names(_LEVER, "It cannot be blocked until one of these is pulled and restored.")
+    lever_lock = _names(_LEVER, "These levers get one pull between them for each freeing.")
+    cam28 = _name(_HANDLE, "A handle that must be restored and turned again between blockings.")
+    loop_via = Setting(_CONTACTS, (), "Contacts in series with its circuit.")
+    fed_by = Setting(_CONTACTS, (), "Contacts that feed its magnet when all are closed.", "dc")
+    raises_flap = _name(_POST, "The neighbour whose bell flap its button raises.")
+    line_block = _flag("Its circuit is line block, not station block.", "ac")
+    earthed = _flag("Its circuit returns through the earth.", "ac")
+    defects = Setting(
+        ListOf(Choice[str](tuple(DEFECTS))), (), "Defects that it starts with.", "ac", "dc"
+    )
 
 
 class LeverTable(Table):
-    kind: Literal["signal", "points", "bolt", "handle", "hand", "barrier", "bridge"]
-    label: str = ""
-    electric_signal: bool = False
-    arm_drop: bool = False
-    routes: Names = []
-    points: dict[str, Position] = {}
-    overrun: dict[str, Position] = {}
-    needs: dict[str, Position] = {}
-    conflicts: Names = []
-    bolts: dict[str, Literal["normal", "reversed", "either"]] = {}
-    shot: Position = "reversed"
-    slotted: Names = []
+    noun = "lever"
+    kind = Setting(
+        Choice[LeverKind](get_args(LeverKind)),
+        "hand",
+        "What it works. A handle is a route handle; hand is worked on the ground.",
+        required=True,
+    )
+    label = _label()
+    electric_signal = _flag("The handle works a signal electrically.", "handle")
+    arm_drop = _flag("The train puts the arm back to stop.", "signal", "handle")
+    routes = _names(_HANDLE, "It needs one of these turned, and then holds it.")
+    points = _positions(_MOVABLE, "What the route runs over. Their bolts are needed too.")
+    overrun = _positions(_MOVABLE, "Points held against an overrun, and not bolted.")
+    needs = _positions(_LEVER, "Other levers that must stand so, and are then held.")
+    conflicts = _names(_LEVER, "Levers that cannot be over with it. One of the two need say so.")
+    bolts = Setting(
+        MapOf(_MOVABLE, Choice[str]((NORMAL, REVERSED, EITHER))),
+        {},
+        "What it bolts, and in which position.",
+        *_BOLTING,
+    )
+    shot = Setting(_POSITION, REVERSED, "Where it stands with its bolts in.", *_BOLTING)
+    slotted = _names(_MOVABLE, "Those of its points that a route can hold alone.", *_BOLTING)
+
+    @property
+    def has_arm(self) -> bool:
+        return self.kind == "signal" or self.electric_signal
 
 
 class ButtonLockTable(Table):
-    at_rest: Literal["locked", "released"] = "locked"
-    label: str = ""
-    field: str = ""
-    fed_by: Names = []
+    noun = "button lock"
+    label = _label()
+    field = _name(_FIELD, "The field whose button it holds. Without one it has its own handle.")
+    at_rest = Setting(Choice[str](("locked", "released")), "locked", "Its normal state.")
+    fed_by = Setting(_CONTACTS, (), "Contacts that release it when all are closed.")
 
 
 class KeyTable(Table):
-    home: str = ""
-    ring: Names = []
+    noun = "key"
+    home = _name(_KEY_LOCK, "The lock that it is in at rest. Without one it is out.")
+    ring = _names(_KEY, "Keys on the same ring. One of them need say so.")
 
 
 class KeyLockTable(Table):
-    key: str
-    label: str = ""
-    field: str = ""
-    opens: Names = []
-    needs: Names = Field([], max_length=20)
-    contacts: Literal[0, 2, 4, 6] = 0
-    through: list[tuple[str, str]] = []
-    releases: Names = []
-    relay: bool = False
-    fed_by: Names = []
+    noun = "key lock"
+    key = Setting(_KEY, "", "The key that fits it.", required=True)
+    label = _label()
+    field = _name(_FIELD, "It sits in the block box, under this field's rod.")
+    opens = _names(_LEVER, "Levers locked normal while its key is out.")
+    needs = Setting(
+        ListOf(_KEY_LOCK, 20), (), "Locks whose keys must be in to free its own, and are trapped."
+    )
+    contacts = Setting(Whole(0, 2, 4, 6), 0, "The contacts of a key contact box.")
+    through = Setting(
+        ListOf(PairOf(_AC_FIELD)), (), "Pairs of an end and a start field that its key bypasses."
+    )
+    releases = _names(Magnet(), "Button locks and DC fields that turning its key releases.")
+    relay = _flag("A relay traps the key until its magnet is fed.")
+    fed_by = Setting(_CONTACTS, (), "Contacts in series with the relay's push button.")
 
 
 class StretchTable(Table):
-    direction: Literal["down", "up"]
-    length_m: float = Field(ge=20, le=100_000)
-    to: str = ""
-    signal: str = ""
-    points: str = ""
-    to_reversed: str = ""
-    trailed_from: dict[str, Position] = {}
-    releases: Names = []
-    axle: Literal["first", "last"] = "last"
-    section: bool = False
-    entry: bool = False
-    track: str = ""
+    noun = "stretch"
+    direction = Setting(Choice[str](DIRECTIONS), "", "The way trains run.", required=True)
+    length_m = Setting(Number(20, 100_000), 0.0, "Its length in metres.", required=True)
+    to = _name(_ONWARD, "The next stretch, or POST.STRETCH. Without one, trains leave the layout.")
+    signal = _name(Name("levers", "signal", "signal", "handle"), "The signal at its far end.")
+    points = _name(_POINTS, "The points that lie in it.")
+    to_reversed = _name(_ONWARD, "Where facing points lead when reversed.")
+    trailed_from = _positions(
+        Name("track", "stretch"), "For trailing points: how they must lie for each stretch in rear."
+    )
+    releases = _names(Magnet(), "Button locks and DC fields that the rail at its far end releases.")
+    axle = Setting(Choice[str](("first", "last")), "last", "The axle that works that rail.")
+    section = _flag("A block section from the post in rear ends with this stretch.")
+    entry = _flag("Trains can be put on the line here, before its signal.")
+    track = Setting(Text(), "", "Its number as a station track, for timetables.")
 
 
 class PostFile(Table):
-    title: str = ""
-    neighbours: Names = []
-    second_inductor: bool = False
-    use: list[dict[str, str]] = []
-    fields: dict[str, FieldTable] = {}
-    levers: dict[str, LeverTable] = {}
-    button_locks: dict[str, ButtonLockTable] = {}
-    keys: dict[str, KeyTable] = {}
-    key_locks: dict[str, KeyLockTable] = {}
-    track: dict[str, StretchTable] = {}
+    noun = "post"
+    title = Setting(Text(), "", "What kind of post it is, or its full name.")
+    neighbours = _names(_POST, "Posts that it has a bell to, beyond those joined by wire or track.")
+    second_inductor = _flag("Earthed circuits have an inductor of their own.")
+
+    def __init__(self, name: str, origin: Origin) -> None:
+        super().__init__(name, origin)
+        self.whole = True  # nothing is missing from it because of a problem already reported
+        self.fields: dict[str, FieldTable] = {}
+        self.levers: dict[str, LeverTable] = {}
+        self.button_locks: dict[str, ButtonLockTable] = {}
+        self.keys: dict[str, KeyTable] = {}
+        self.key_locks: dict[str, KeyLockTable] = {}
+        self.track: dict[str, StretchTable] = {}
+
+    def section(self, name: str) -> dict[str, Table]:
+        parts: dict[str, Table] = getattr(self, name)
+        return parts
+
+    def tables(self) -> list[Table]:
+        return [self, *(part for name in SECTIONS for part in self.section(name).values())]
+
+
+SECTIONS: Final[dict[str, type[Table]]] = {
+    "fields": FieldTable,
+    "levers": LeverTable,
+    "button_locks": ButtonLockTable,
+    "keys": KeyTable,
+    "key_locks": KeyLockTable,
+    "track": StretchTable,
+}
