@@ -1,0 +1,135 @@
+"""Giving commands from a screen, in order, and saying what came of them."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Mapping
+from functools import partial
+from typing import Any, Final
+
+from textual.screen import Screen
+
+from blocknet.errors import BadInput
+from blocknet.net.seat import Seat
+from blocknet.post.hand import Job
+from blocknet.sim.runner import Failure, Runner
+from blocknet.sim.stage import Stage
+from blocknet.sim.steps import Do, Expect, Incident, Say, Step, parse_step
+from blocknet.ui.dialogs import Choice, Menu
+
+MAX_WAITING: Final = 32
+
+
+class Hands:
+    """`tell` takes words for the user and their kind; empty words clear the last ones."""
+
+    def __init__(
+        self,
+        screen: Screen[Any],
+        seats: Mapping[str, Seat],
+        stage: Stage | None,
+        tell: Callable[[str, str], None],
+        read_only: bool = False,
+    ) -> None:
+        self.screen, self.seats, self.stage, self.tell = screen, seats, stage, tell
+        self.read_only = read_only
+        self._turn = asyncio.Lock()
+        self._waiting = 0
+
+    def give(self, post: str, *lines: str) -> bool:
+        """Give commands, each only if the one before was not refused. False if they must wait."""
+        if not self._may_work():
+            return False
+        seen = self.seats[post].post
+        try:
+            command = seen.parse(lines[0])
+        except BadInput as error:
+            self.tell(" ".join(error.problems), "refusal")
+            return False
+        go = partial(self._start, partial(self._submit, post, lines))
+        if not seen.why_not(command) and (caution := seen.caution(command)):
+            # No hand is held on the button by then, so only the first command is still meant.
+            anyway = partial(self._start, partial(self._submit, post, lines[:1]))
+            choices = [Choice("Wait", lambda: None), Choice("Press it all the same", anyway)]
+            self.screen.app.push_screen(Menu("This may jam the block", choices, caution))
+            return False
+        go()
+        return True
+
+    def type(self, own: str, line: str) -> None:
+        """Carry out a line of the scenario language."""
+        try:
+            step = parse_step(self.seats[own].post.layout, line, own=own)
+        except BadInput as error:
+            self.tell(" ".join(error.problems), "refusal")
+            return
+        match step and step.action:
+            case None:
+                return
+            case Do(commands, False) if all(post in self.seats for post, _ in commands):
+                for post, command in commands:
+                    self.give(post, command.line)
+            case Say(text):
+                self.tell(text, "news")
+            case Expect(condition) if self.stage is None:
+                posts = {name: seat.post for name, seat in self.seats.items()}
+                alarms = self.seats[own].post.alarms
+                if condition.holds(posts, alarms):
+                    self.tell(f"{line}: that is so.", "news")
+                else:
+                    self.tell(f"{line}: found {condition.found(posts, alarms)}", "refusal")
+            case Incident(train, incident) if self.stage is None:
+                self.give(own, f"train {train} {incident}")
+            case _ if self.stage is None:
+                why = f"This seat works only {own}."
+                self.tell(
+                    f"{why} That step needs the whole line: use play, host or run.", "refusal"
+                )
+            case _ if step and self._may_work():
+                self._start(partial(self._play, self.stage, step))
+
+    def _may_work(self) -> bool:
+        if self.read_only:
+            self.tell("You are only watching: nothing can be worked from here.", "refusal")
+        return not self.read_only
+
+    def _start(self, work: Callable[[], Awaitable[None]]) -> None:
+        async def run() -> None:
+            try:
+                await work()
+            except BadInput as error:
+                self.tell(" ".join(error.problems), "refusal")
+            finally:
+                self._waiting -= 1
+
+        if self._waiting >= MAX_WAITING:
+            self.tell("Too many commands are waiting for an answer. Try again shortly.", "refusal")
+            return
+        self._waiting += 1
+        self.screen.run_worker(run, group="hands")
+
+    async def _submit(self, post: str, lines: tuple[str, ...]) -> None:
+        async with self._turn:
+            for line in lines:
+                if line.split()[0] not in ("stop", "letgo"):
+                    self.tell("", "news")
+                job = await self.seats[post].submit(line)
+                if job.done:
+                    self._report(job)
+                else:
+                    job.on_done = self._report
+                if job.refusal:
+                    return
+
+    async def _play(self, stage: Stage, step: Step) -> None:
+        runner = Runner(stage)
+        runner.expected_alarms = None
+        self.tell(f"{step.text} …", "news")
+        try:
+            await runner.play([step])
+        except Failure as failure:
+            self.tell(str(failure), "refusal")
+        else:
+            self.tell(f"{step.text}: done.", "news")
+
+    def _report(self, job: Job) -> None:
+        if job.refusal:
+            self.tell(str(job.refusal), "refusal")

@@ -1,0 +1,48 @@
+"""The help sheet."""
+
+from typing import Final
+
+from blocknet.layout.model import Layout
+
+_HELP: Final = """\
+# Getting a train through
+The green line under the levers names your next move, and why. For a departure:
+pull the signal, let the train pass, restore the signal, block the start field.
+For an arrival: pull, see the tail lamp ● go by, restore, block the end field.
+Nothing unsafe will move, and whatever is refused says what holds it.
+
+# Keys
+arrows     choose a part          1 to 9, 0   throw that lever
+Enter      work the chosen part   Shift+↓ ↑   move a lever part of the way
+Space      press, or let go       m           all that can be done to the part
+c          crank, or stop         .           crank one cycle
+b  p  o    bell, phone, order     k           key board
+x          look inside a field    r           train register
+n          make the next move     h           hide or show the next move
+t          put a train on         Tab         next post
++  -       speed of the clock     s           sound on or off
+:          command line           Esc         menu of everything;  q quits
+
+# Mouse
+Click a lever to throw it, or drag it part of the way. Click a brass button for
+a whole stroke. Hold it, and the crank turns until you let go. Click a name
+plate or a bell for its menu, a flap to raise it, the clock for its speed.
+
+# What you see
+┝■ ╱▶      a signal at stop, and clear      ●101▶  a train; ○ if it has no lamp
+↑ ↓        over a window: free or blocked at rest, on its colour at rest
+• ✗ = 7    under it: seal whole, seal broken, DC field, teeth fallen (of 12)
+locked     on a button's rod: an electric button lock, which the train releases
+
+# Command line
+pull LEVER [to 40%]   restore LEVER   block FIELD [6 turns]   press FIELD
+letgo FIELD   crank 3 cycles [at 18 Hz]   stop   ring POST 3-1   note TEXT
+phone POST TEXT   order 101 past SIGNAL   take KEY   put KEY in LOCK
+unseal ITEM   rock FIELD 10   release ITEM   reseal ITEM   inspect FIELD
+train 101 down at POST   fault cut FIELD   net POST POST down   expect safe
+
+# Bell codes of this line"""
+
+
+def help_lines(layout: Layout) -> list[str]:
+    return [*_HELP.splitlines(), *(f"{code:<10} {means}" for means, code in layout.bells.items())]

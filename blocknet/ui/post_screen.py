@@ -1,0 +1,356 @@
+"""The screen of a signal post."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from time import monotonic
+from typing import ClassVar, Final
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.screen import Screen
+from textual.widgets import Input
+
+from blocknet.net.seat import Seat
+from blocknet.post.events import Event
+from blocknet.sim.stage import Stage
+from blocknet.text import clock_time
+from blocknet.ui import moves
+from blocknet.ui.bars import entry
+from blocknet.ui.board import draw_board
+from blocknet.ui.command_line import CommandLine
+from blocknet.ui.dialogs import Choice, Sheet
+from blocknet.ui.hands import Hands
+from blocknet.ui.help import help_lines
+from blocknet.ui.menus import Menus
+from blocknet.ui.pointer import Board
+from blocknet.ui.scene import (
+    BELL,
+    BOX,
+    FIELD,
+    FRAME,
+    LEVER,
+    Notice,
+    Offer,
+    Part,
+    Scene,
+    flowing,
+    shelves,
+)
+from blocknet.ui.sound import Sound
+
+FRAME_S: Final = 1 / 40  # the least time between two pictures
+GLANCE_S: Final = 0.2  # how often the clock and the meter are looked at
+NEWS_MS: Final = 20_000  # how long news stays under the levers; it is in the register too
+
+
+class PostScreen(Screen[None]):
+    """Shows one of `seats` at a time. With a `stage`, any scenario step can be typed."""
+
+    AUTO_FOCUS = ""
+    DEFAULT_CSS = "PostScreen { layers: base above; overflow: hidden; }"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("left", "step(-1)", id="left"),
+        Binding("right", "step(1)", id="right"),
+        Binding("up", "shelf(-1)", id="up"),
+        Binding("down", "shelf(1)", id="down"),
+        Binding("enter", "work", id="work"),
+        Binding("space", "latch", id="latch"),
+        Binding("shift+down", "nudge(1)", id="pull-a-little"),
+        Binding("shift+up", "nudge(-1)", id="restore-a-little"),
+        *(Binding(str(n % 10), f"lever({n})", id=f"lever-{n}") for n in range(1, 11)),
+        Binding("c", "crank", id="crank"),
+        Binding("full_stop", "give('crank 1 cycle')", id="one-cycle"),
+        Binding("m", "menu", id="menu"),
+        Binding("b", "bells", id="bells"),
+        Binding("p", "phone", id="phone"),
+        Binding("o", "order", id="order"),
+        Binding("k", "keys", id="keys"),
+        Binding("x", "cutaway", id="cutaway"),
+        Binding("r", "register", id="register"),
+        Binding("n", "follow_hint", id="follow-hint"),
+        Binding("h", "hints", id="hints"),
+        Binding("t", "train", id="train"),
+        Binding("s", "sound", id="sound"),
+        Binding("tab", "next_post(1)", id="next-post"),
+        Binding("shift+tab", "next_post(-1)", id="previous-post"),
+        Binding("colon", "type", id="type"),
+        Binding("question_mark,f1", "help", id="help"),
+        Binding("escape", "everything", id="everything"),
+        Binding("q", "app.quit", id="quit"),
+    ]
+
+    def __init__(
+        self,
+        seats: Mapping[str, Seat],
+        start: str,
+        *,
+        stage: Stage | None = None,
+        read_only: bool = False,
+    ) -> None:
+        super().__init__()
+        self.seats, self.stage, self.read_only = seats, stage, read_only
+        self.hints = not read_only
+        self.scene = Scene(seats, start)
+        self.scene.turn_to(start)
+        self.hands = Hands(self, seats, stage, self.tell, read_only)
+        self.menus, self.board, self.sound = Menus(self), Board(self), Sound()
+        self._unwatch: list[Callable[[], None]] = []
+        self._glanced: object = None
+        self._drawn_s = self._told_ms = 0.0
+        self._is_due = False
+
+    @property
+    def post_name(self) -> str:
+        return self.scene.name
+
+    @property
+    def seat(self) -> Seat:
+        return self.scene.seat
+
+    @property
+    def text(self) -> str:
+        """The picture's characters, as they would be drawn now."""
+        self._draw()
+        return self.board.canvas.text
+
+    def show_post(self, name: str) -> None:
+        if name != self.post_name:
+            self.board.let_go()
+            self.scene.turn_to(name)
+        self.redraw()
+
+    def narrate(self, text: str) -> None:
+        """Keep a lesson's or a scenario's words in view, until the next ones."""
+        self.scene.narration = text
+        self.redraw()
+
+    def set_status(self, text: str) -> None:
+        self.scene.status = text
+        self.redraw()
+
+    def tell(self, text: str, kind: str = "news") -> None:
+        """Say something under the levers: news, a warning or a refusal."""
+        self.scene.notice, self._told_ms = Notice(text, kind), self.seat.now_ms
+        self.redraw()
+
+    def choose(self, part: Part) -> None:
+        self.scene.choose(part)
+        self.redraw()
+
+    def give(self, *lines: str) -> None:
+        self.hands.give(self.post_name, *lines)
+
+    def redraw(self) -> None:
+        """Draw as soon as may be. Changes that come thick and fast share a picture."""
+        if self._is_due or not self._unwatch:
+            return
+        self._is_due = True
+        if (wait_s := self._drawn_s + FRAME_S - monotonic()) > 0:
+            self.set_timer(wait_s, self._draw)
+        else:
+            self.call_later(self._draw)
+
+    def offers(self) -> list[Offer]:
+        """The bottom line. Where it is too long, those before the last two go first."""
+        offers = [Offer("Tab", "post", "next_post(1)")] if len(self.seats) > 1 else []
+        if not self.read_only:
+            offers.insert(0, Offer("↵", "work", "work"))
+            if self.seat.instructor and self.seat.post.layout.posts[self.post_name].track:
+                offers.append(Offer("t", "train", "train"))
+            offers += [Offer("b", "bell", "bells"), Offer("x", "inside", "cutaway")]
+            offers += [Offer(":", "type", "type"), Offer("Space", "press", "latch")]
+            offers += [Offer("c", "crank", "crank"), Offer("p", "phone", "phone")]
+        else:
+            offers += [Offer("x", "inside", "cutaway"), Offer("r", "register", "register")]
+        return [*offers, Offer("Esc", "menu", "everything"), Offer("?", "help", "help")]
+
+    def everything(self) -> list[Offer]:
+        """The menu that Esc opens."""
+        offers = [Offer("Tab", "Go to another post", "posts")] if len(self.seats) > 1 else []
+        if not self.read_only:
+            auto = "manual" if self.seat.post.auto else "auto"
+            if self.seat.instructor:
+                offers.append(Offer("t", "Put a train on", "train(True)"))
+            offers += [
+                Offer("b", "Ring a bell", "bells"),
+                Offer("p", "Telephone", "phone"),
+                Offer("o", "Give a written order", "order"),
+                Offer(":", "Command line", "type"),
+                Offer("h", f"{'Hide' if self.hints else 'Show'} the next move", "hints"),
+                Offer(
+                    "",
+                    "Take this post"
+                    if auto == "manual"
+                    else "Let the automatic signaller work this post",
+                    f"give('{auto}')",
+                ),
+            ]
+        return [
+            *offers,
+            Offer("x", "Look inside a field", "cutaway"),
+            Offer("r", "Train register", "register"),
+            Offer("s", f"Turn the sound {'on' if self.sound.muted else 'off'}", "sound"),
+            Offer("?", "Help", "help"),
+            Offer("q", "Quit", "app.quit"),
+        ]
+
+    def compose(self) -> ComposeResult:
+        yield self.board
+        yield CommandLine(self._names)
+
+    def on_mount(self) -> None:
+        self._unwatch = [seat.watch(partial(self._see, name)) for name, seat in self.seats.items()]
+        self.set_interval(GLANCE_S, self._glance)
+
+    async def on_unmount(self) -> None:
+        while self._unwatch:
+            self._unwatch.pop()()
+        await self.sound.close()
+
+    def on_screen_suspend(self) -> None:
+        self.board.let_go()
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        if isinstance(event.input, CommandLine):
+            self.hands.type(self.post_name, event.value)
+
+    def action_step(self, step: int) -> None:
+        if chosen := self.scene.chosen:
+            parts = shelves(self.seat.post.spec)[self.scene.shelf]
+            self.choose(parts[(parts.index(chosen) + step) % len(parts)])
+
+    def action_shelf(self, step: int) -> None:
+        filled = sorted(self.scene.shown)
+        if filled:
+            self.scene.shelf = filled[(filled.index(self.scene.shelf) + step) % len(filled)]
+            self.redraw()
+
+    def action_work(self) -> None:
+        if (part := self.scene.chosen) and part.kind != BELL:
+            self.give(moves.usual(self.seat.post, part).line)
+        else:
+            self.action_menu()
+
+    def action_latch(self) -> None:
+        if part := self.scene.chosen:
+            line = moves.latch(self.seat.post, part).line
+            self.give(*(("stop", line) if line.startswith("letgo") and self.seat.jobs else (line,)))
+
+    def action_nudge(self, way: int) -> None:
+        if (part := self.scene.chosen) and part.kind == LEVER:
+            self.give(moves.move_lever(self.seat.post, part.name, way * moves.NUDGE_PER_CENT))
+
+    def action_lever(self, number: int) -> None:
+        for part in shelves(self.seat.post.spec)[FRAME][number - 1 : number]:
+            if part.kind == LEVER:
+                self.choose(part)
+                self.action_work()
+
+    def action_crank(self) -> None:
+        self.give("stop" if self.seat.jobs else "crank")
+
+    def action_give(self, line: str) -> None:
+        self.give(line)
+
+    def action_menu(self) -> None:
+        if part := self.scene.chosen:
+            self.menus.part(part)
+
+    def action_bells(self) -> None:
+        self.menus.bells()
+
+    def action_phone(self) -> None:
+        self.menus.phone()
+
+    def action_order(self) -> None:
+        self.menus.orders()
+
+    def action_keys(self) -> None:
+        self.menus.keys()
+
+    def action_posts(self) -> None:
+        self.menus.posts()
+
+    def action_train(self, anywhere: bool = False) -> None:
+        self.menus.new_train(anywhere)
+
+    def action_next_post(self, step: int) -> None:
+        names = list(self.seats)
+        self.show_post(names[(names.index(self.post_name) + step) % len(names)])
+
+    def action_type(self, start: str = "") -> None:
+        self.query_one(CommandLine).open(start)
+
+    def action_cutaway(self) -> None:
+        from blocknet.ui.cutaway import CutawayScreen
+
+        parts = (self.scene.shown.get(BOX), *shelves(self.seat.post.spec)[BOX])
+        if field := next((part for part in parts if part and part.kind == FIELD), None):
+            self.app.push_screen(
+                CutawayScreen(self.seats, self.post_name, field.name, self.read_only)
+            )
+
+    def action_register(self) -> None:
+        layout = self.seat.post.layout
+        lines = [f"{clock_time(e.time_ms)}  {entry(layout, e)}" for e in self.seat.register]
+        heading = f"Train register of {self.post_name}"
+        self.app.push_screen(Sheet(heading, lines or ["Nothing yet."], from_end=True))
+
+    def action_help(self) -> None:
+        self.app.push_screen(Sheet("Working a post", help_lines(self.seat.post.layout)))
+
+    def action_everything(self) -> None:
+        choices = [
+            Choice(offer.label, partial(self.app.run_action, offer.action, self), offer.key)
+            for offer in self.everything()
+        ]
+        self.menus.open("Menu", choices)
+
+    def action_hints(self) -> None:
+        self.hints = not self.hints
+        self.redraw()
+
+    def action_follow_hint(self) -> None:
+        pass
+
+    def action_sound(self) -> None:
+        self.sound.muted = not self.sound.muted
+        self.tell(f"The sound is {'off' if self.sound.muted else 'on'}.")
+
+    def _names(self) -> Iterator[str]:
+        post = self.seat.post
+        box = post.box
+        for names in (box.levers, box.fields, box.button_locks, box.keys, box.spec.key_locks):
+            yield from names
+        yield from post.layout.posts
+
+    def _see(self, name: str, events: list[Event]) -> None:
+        layout = self.seat.post.layout
+        for event in events if name == self.post_name else ():
+            if event.kind == "beat":
+                self.sound.ring(self.app, list(layout.posts).index(event.data["peer"]))
+            elif event.kind in ("bell", "phone", "inspected", "warning"):
+                self.tell(entry(layout, event), "warning" if event.kind == "warning" else "news")
+        self.redraw()
+
+    def _glance(self) -> None:
+        """These change with no word from the post."""
+        seat = self.seat
+        if self.scene.notice.text and abs(seat.now_ms - self._told_ms) > NEWS_MS * max(
+            1, seat.post.speed
+        ):
+            self.scene.notice = Notice()
+        glanced = (seat.now_ms // 1000, seat.connected, flowing(seat) is None)
+        if glanced != self._glanced:
+            self._glanced = glanced
+            self.redraw()
+
+    def _draw(self) -> None:
+        self._is_due, self._drawn_s = False, monotonic()
+        scene, (width, height) = self.scene, self.board.size
+        if not (width and height):
+            return
+        chosen = None if self.read_only else scene.chosen
+        scene.advice = moves.advice(self.seat.post, chosen) if chosen else ""
+        scene.offers = self.offers()
+        self.board.paint(draw_board(scene, width, height))

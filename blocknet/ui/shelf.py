@@ -1,0 +1,79 @@
+"""Standing parts side by side: how wide each may be, which page is open, and its name plate."""
+
+from collections.abc import Sequence
+from typing import Final, NamedTuple
+
+from blocknet.ui import palette
+from blocknet.ui.canvas import Canvas, wrap
+from blocknet.ui.scene import Part, Scene
+
+NARROWEST: Final = 7
+_PAGED_WIDTH: Final = 9
+_NAME_ROWS: Final = 3
+_ARROW_WIDTH: Final = 3
+
+
+class Shelf(NamedTuple):
+    """One page of a row of parts. Each is `width` wide, with one column between them."""
+
+    parts: Sequence[Part]
+    width: int
+    name_rows: int
+    before: Sequence[Part] = ()  # on earlier pages
+    after: Sequence[Part] = ()
+    room: int = 0  # the width of a full page, if there are several
+
+    @property
+    def span(self) -> int:
+        return self.room or len(self.parts) * (self.width + 1) + 1
+
+    def left(self, index: int) -> int:
+        return (_ARROW_WIDTH if self.room else 0) + 1 + index * (self.width + 1)
+
+
+def arrange(groups: Sequence[Sequence[Part]], shown: Part | None, room: int, widest: int) -> Shelf:
+    """The page with `shown` on it. A group stays on one page if it can."""
+    parts = [part for group in groups for part in group]
+    width = min(widest, (room - 1) // max(len(parts), 1) - 1)
+    if width >= NARROWEST:
+        width -= 1 - width % 2  # odd, so that a rod can stand in the middle
+        return Shelf(parts, width, _name_rows(parts, width))
+    per_page = max(1, (room - 1 - 2 * _ARROW_WIDTH) // (_PAGED_WIDTH + 1))
+    pages: list[list[Part]] = [[]]
+    for group in groups:
+        for start in range(0, len(group), per_page):
+            piece = group[start : start + per_page]
+            if len(pages[-1]) + len(piece) > per_page:
+                pages.append([])
+            pages[-1] += piece
+    page = next((page for page in pages if shown in page), pages[0])
+    first = parts.index(page[0]) if page else 0
+    span = per_page * (_PAGED_WIDTH + 1) + 1 + 2 * _ARROW_WIDTH
+    rows = _name_rows(parts, _PAGED_WIDTH)
+    return Shelf(page, _PAGED_WIDTH, rows, parts[:first], parts[first + len(page) :], span)
+
+
+def draw_arrows(canvas: Canvas, shelf: Shelf, y: int) -> None:
+    """How many parts there are to either side, and the way to them."""
+    sides = ((shelf.before[::-1], "◀", 0), (shelf.after, "▶", shelf.span - _ARROW_WIDTH))
+    for parts, arrow, x in sides:
+        if parts:
+            canvas.centre(x, y, _ARROW_WIDTH, arrow, palette.AMBER, bold=True)
+            canvas.centre(x, y + 1, _ARROW_WIDTH, str(len(parts)), palette.AMBER)
+            canvas.spot(x, 0, _ARROW_WIDTH, canvas.height, "choose", parts[0])
+
+
+def draw_name(canvas: Canvas, scene: Scene, shelf: Shelf, part: Part, x: int, y: int) -> None:
+    """The chosen part's plate is dark on light. A click on a plate opens the part's menu."""
+    chosen = part == scene.chosen
+    if chosen:
+        canvas.fill(x, y, shelf.width, shelf.name_rows, palette.AMBER)
+    for row, line in enumerate(wrap(part.name, shelf.width, shelf.name_rows, "-"), y):
+        canvas.centre(
+            x, row, shelf.width, line, palette.INK if chosen else palette.TEXT, bold=chosen
+        )
+    canvas.spot(x, y, shelf.width, shelf.name_rows, "menu", part)
+
+
+def _name_rows(parts: Sequence[Part], width: int) -> int:
+    return max((len(wrap(part.name, width, _NAME_ROWS, "-")) for part in parts), default=0)
