@@ -49,11 +49,6 @@ class Running(NamedTuple):
         return stretch.from_m + stretch.length_m + self.head_m - end_m
 
     def sighting(self, post: str, track: Track) -> Sighting:
-        train = self.train
         head = self.onward or Place(post, self.path[-1])
         tail = Place(post, next(iter(self.spans(track)), self.path[-1]))
-        leaves_ms = dict(train.stops).get(post, 0.0)
-        waiting = bool(self.waiting_at)
-        return Sighting(
-            train.number, train.direction, str(head), str(tail), waiting, train.track, leaves_ms
-        )
+        return self.train.sighting(head, tail, bool(self.waiting_at))

@@ -3,6 +3,8 @@
 from math import sqrt
 from typing import Final, NamedTuple
 
+from blocknet.railway.track import Place
+
 ACCELERATION_MS2: Final = 0.6
 AT_SIGHT_MS: Final = 11.0  # 40 km/h, past a signal on a written order
 SETTING_BACK_MS: Final = 3.0
@@ -36,6 +38,12 @@ class Train(NamedTuple):
     mishap: str = ""  # divides, stalls, overruns, overran, sets back or wrecked
     part_of: str = ""  # the train that left this portion behind
 
+    def sighting(self, head: Place, tail: Place, waiting: bool = False) -> "Sighting":
+        leaves_ms = dict(self.stops).get(head.post, 0.0)
+        return Sighting(
+            self.number, self.direction, str(head), str(tail), waiting, self.track, leaves_ms
+        )
+
 
 class Sighting(NamedTuple):
     """A train as it is seen from a neighbouring post."""
@@ -46,7 +54,7 @@ class Sighting(NamedTuple):
     tail_stretch: str
     waiting: bool
     track: str
-    leaves_ms: float  # its booked departure from that post, or 0
+    leaves_ms: float  # its booked departure from the post where its head is, or 0
 
 
 def run(train: Train, room_m: float, step_s: float) -> tuple[float, float]:
