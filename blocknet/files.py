@@ -1,10 +1,13 @@
-"""Reading the text files that users save, and finding those that ship with blocknet."""
+"""Reading the text files that users save, writing new ones, and finding those that ship with blocknet."""
 
 import codecs
 import unicodedata
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from blocknet.errors import BadInput
+from blocknet.text import fold
 
 MAX_FILE_BYTES = 2_000_000
 
@@ -46,6 +49,35 @@ def clean_text(text: str) -> str:
     """`text` with plain spaces and line ends, and its letters composed."""
     text = text.replace("\r\n", "\n").replace("\r", "\n").translate(_ODD_SPACES)
     return unicodedata.normalize("NFC", text)
+
+
+def write_new(folder: Path, texts: Mapping[str, str]) -> None:
+    """Write all of these files or none, and never over one that exists in any letter case."""
+    made: list[Path] = []
+    try:
+        there = {
+            fold(path.relative_to(folder).as_posix()): path
+            for place in {(folder / file).parent for file in texts}
+            if place.is_dir()
+            for path in place.iterdir()
+        }
+        if taken := [there[fold(file)] for file in texts if fold(file) in there]:
+            raise BadInput(f"{taken[0]} exists already, so nothing is written. Name a new folder.")
+        for file, text in texts.items():
+            path = folder / file
+            for parent in reversed(path.parents):
+                if not parent.exists():
+                    parent.mkdir()
+                    made.append(parent)
+            with path.open("x", encoding="utf-8", newline="\n") as output:
+                made.append(path)
+                output.write(text)
+    except OSError as error:
+        for path in reversed(made):
+            with suppress(OSError):
+                path.rmdir() if path.is_dir() else path.unlink()
+        why = f"{folder}: cannot be written ({error.strerror})."
+        raise BadInput(f"{why} Name a folder that you can write to.") from None
 
 
 def _decode(raw: bytes) -> str | None:

@@ -123,7 +123,7 @@ def _keys_at_rest(post: PostFile) -> Iterator[Disagreement]:
 
 
 def _wired_through(post: PostFile) -> Iterator[Disagreement]:
-    seen = set()
+    seen: set[str] = set()
     for lock in post.key_locks.values():
         for pair in lock.through:
             at = lock.where("through", pair)

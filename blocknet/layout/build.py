@@ -24,7 +24,7 @@ from blocknet.layout.track_plan import TrackPlan
 from blocknet.railway.track import Place, Stretch
 
 # The settings that each spec takes over as they are, because it has a field of the same name.
-_SPEC_FIELDS = {
+_SPEC_FIELDS: dict[type, set[str]] = {
     spec: {field.name for field in fields(spec)}
     for spec in (FieldSpec, LeverSpec, ButtonLockSpec, KeyLockSpec, Stretch, Profile)
 }

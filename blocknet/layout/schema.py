@@ -67,6 +67,7 @@ def _positions(name: Name, about: str) -> Setting[Mapping[str, str]]:
 
 class Bells(Table):
     noun = "bells"
+    about = "Bell codes, as groups of beats."
     announce = Setting(BellCode(), "3-1", "A train is coming.")
     acknowledge = Setting(BellCode(), "1", "Understood.")
     request = Setting(BellCode(), "2-2", "Please free my field.")
@@ -75,6 +76,7 @@ class Bells(Table):
 
 class LineFile(Table):
     noun = "layout"
+    about = "The line as a whole."
     format = Setting(Whole(FORMAT), FORMAT, "The version of this file format.")
     title = Setting(Text(), "", "One line about the layout.")
     posts = Setting(
@@ -102,6 +104,7 @@ class LineFile(Table):
 
 class FieldTable(Table):
     noun = "field"
+    about = "A block field."
     kind = Setting(
         Choice[FieldKind](get_args(FieldKind)),
         "ac",
@@ -146,6 +149,7 @@ class FieldTable(Table):
 
 class LeverTable(Table):
     noun = "lever"
+    about = "A lever, a route handle, or something worked by hand on the ground."
     kind = Setting(
         Choice[LeverKind](get_args(LeverKind)),
         "hand",
@@ -176,6 +180,7 @@ class LeverTable(Table):
 
 class ButtonLockTable(Table):
     noun = "button lock"
+    about = "An electric button lock."
     label = _label()
     field = _name(_FIELD, "The field whose button it holds. Without one it has its own handle.")
     at_rest = Setting(Choice[str](("locked", "released")), "locked", "Its normal state.")
@@ -184,12 +189,14 @@ class ButtonLockTable(Table):
 
 class KeyTable(Table):
     noun = "key"
+    about = "A key, named by its mark."
     home = _name(_KEY_LOCK, "The lock that it is in at rest. Without one it is out.")
     ring = _names(_KEY, "Keys on the same ring. One of them need say so.")
 
 
 class KeyLockTable(Table):
     noun = "key lock"
+    about = "A lock that takes a key."
     key = Setting(_KEY, "", "The key that fits it.", required=True)
     label = _label()
     field = _name(_FIELD, "It sits in the block box, under this field's rod.")
@@ -208,6 +215,7 @@ class KeyLockTable(Table):
 
 class StretchTable(Table):
     noun = "stretch"
+    about = "A stretch of track, run over in one direction."
     direction = Setting(Choice[str](DIRECTIONS), "", "The way trains run.", required=True)
     length_m = Setting(Number(20, 100_000), 0.0, "Its length in metres.", required=True)
     to = _name(_ONWARD, "The next stretch, or POST.STRETCH. Without one, trains leave the layout.")
@@ -226,6 +234,7 @@ class StretchTable(Table):
 
 class PostFile(Table):
     noun = "post"
+    about = "One post, or an arrangement of parts for posts to use."
     title = Setting(Text(), "", "What kind of post it is, or its full name.")
     neighbours = _names(_POST, "Posts that it has a bell to, beyond those joined by wire or track.")
     second_inductor = _flag("Earthed circuits have an inductor of their own.")

@@ -28,6 +28,7 @@ class Setting(Generic[T]):
 
 class Table:
     noun: ClassVar[str]
+    about: ClassVar[str]
     settings: ClassVar[dict[str, Setting[Any]]]
 
     def __init_subclass__(cls) -> None:

@@ -1,0 +1,100 @@
+"""`blocknet check`, `show` and `new`: the commands for those who write layouts."""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import Final
+
+from blocknet.text import plain
+
+_MAX_COLUMNS: Final = 100
+_PIPED_COLUMNS: Final = 80
+# For output that is not Unicode, as a pipe's is on Windows.
+_ASCII: Final = str.maketrans("│─━═╌├┤╭╮╯╰┬┴┼╪●◆▼▲▶◀→·", "|-==-+++++++++#o*v^><>.")
+
+
+def check(layout: str, /) -> int:
+    """Check a layout's files, and apply the fitting rules.
+
+    The exit status is 2 if it cannot be loaded, and 1 if it breaks a fitting rule.
+
+    Parameters
+    ----------
+    layout
+        A shipped layout's name, or a folder.
+    """
+    from blocknet.layout.fitting.check import check_layout
+
+    loaded, findings = check_layout(layout)
+    for finding in findings:
+        _say(finding)
+    if findings:
+        _say(f"{loaded.name} loads and can be run, but is not fitted by the rules.")
+        return 1
+    boxes = [post.box for post in loaded.posts.values()]
+    counts = {
+        "post": len(boxes),
+        "field": sum(len(box.fields) for box in boxes),
+        "lever": sum(len(box.levers) for box in boxes),
+        "key": sum(len(box.keys) for box in boxes),
+    }
+    parts = ", ".join(f"{n} {noun}{'s' * (n != 1)}" for noun, n in counts.items() if n)
+    _say(f"{loaded.name} is in order: {parts}.")
+    return 0
+
+
+def show(layout: str, /) -> int:
+    """Print a layout's track diagram, block diagram, locking table and key table.
+
+    Parameters
+    ----------
+    layout
+        A shipped layout's name, or a folder.
+    """
+    from rich.console import Console
+
+    from blocknet.layout.load import load_layout
+    from blocknet.layout.show.sheet import sheet
+
+    loaded = load_layout(layout)
+    console = Console(highlight=False)
+    console.width = min(console.width, _MAX_COLUMNS) if console.is_terminal else _PIPED_COLUMNS
+    for part in sheet(loaded, console):
+        with console.capture() as capture:
+            console.print(part)
+        lines = "".join(f"{line.rstrip()}\n" for line in capture.get().splitlines())
+        console.file.write(_encodable(lines))
+    return 0
+
+
+def new(directory: Path, /, *, posts: int = 3) -> int:
+    """Start a layout: a commented double line, with a scenario that works a train along it.
+
+    Parameters
+    ----------
+    directory
+        The folder to write. No file that exists is overwritten.
+    posts
+        How many posts, with the two ends of the line.
+    """
+    from blocknet.files import write_new
+    from blocknet.layout.json_schema import schema_files
+    from blocknet.layout.starter import SCENARIO_FILE, starter_files
+
+    write_new(directory, starter_files(posts) | schema_files())
+    folder, scenario = (shlex.quote(p.as_posix()) for p in (directory, directory / SCENARIO_FILE))
+    _say(f"Wrote a layout of {posts} posts to {directory}. Start with its layout.toml, and try:")
+    for command in (f"show {folder}", f"check {folder}", f"run {scenario}", f"play {folder}"):
+        _say(f"  blocknet {command}")
+    return 0
+
+
+def _say(line: str) -> None:
+    print(_encodable(plain(line)))
+
+
+def _encodable(text: str) -> str:
+    encoding = sys.stdout.encoding or "utf-8"
+    if encoding.lower().startswith("utf"):
+        return text
+    return text.translate(_ASCII).encode(encoding, "replace").decode(encoding)

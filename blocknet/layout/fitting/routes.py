@@ -1,0 +1,133 @@
+"""The lever frame against the track: does each signal hold what its train will run over?"""
+
+from collections.abc import Iterator
+
+from blocknet.apparatus.parts import NORMAL, REVERSED, BoxSpec
+from blocknet.layout.fitting.finding import Finding
+from blocknet.layout.model import Layout, PostLayout
+from blocknet.layout.schema import EITHER, LeverTable, PostFile
+from blocknet.layout.track_plan import TrackPlan
+from blocknet.railway.track import Stretch
+
+
+def findings(file: PostFile, post: PostLayout) -> Iterator[Finding]:
+    for lever in file.levers.values():
+        yield from _lever(lever, post.box)
+    for stretch in post.track.values():
+        if stretch.signal:
+            for handle in post.box.levers[stretch.signal].routes or (stretch.signal,):
+                yield from _route(file.levers[handle], post, stretch)
+                yield from _block(file.levers[stretch.signal], handle, post.box, stretch)
+
+
+def _demands(box: BoxSpec, *levers: str) -> dict[str, set[str]]:
+    """How the frame must stand for these levers to be over, through all that they need."""
+    demands = {lever: {REVERSED} for lever in levers}
+    pending = list(demands)
+    while pending:
+        for name, position in box.levers[pending.pop()].needs.items():
+            if position == REVERSED and REVERSED not in demands.get(name, ()):
+                pending.append(name)
+            demands.setdefault(name, set()).add(position)
+    return demands
+
+
+def _lever(lever: LeverTable, box: BoxSpec) -> Iterator[Finding]:
+    spec = box.levers[lever.name]
+    first = _demands(box, *(name for name, lie in spec.needs.items() if lie == REVERSED))
+    demands = _demands(box, lever.name)
+    over = {name for name, positions in demands.items() if REVERSED in positions}
+    torn = [name for name in demands if len(demands[name]) > 1]
+    torn += [name for name in demands if name in over and over & set(box.levers[name].conflicts)]
+    if torn or REVERSED in first.get(lever.name, ()):
+        why = f"{torn[-1]} both normal and reversed" if torn else "a lever that needs it"
+        text = f"{lever.name} can never be pulled: it needs {why}. Take out one demand."
+        yield Finding(lever.where("needs"), "L1", text)
+    if lever.kind == "bolt" and not lever.bolts:
+        yield Finding(lever.origin, "L4", f"{lever.name} bolts nothing. Give it bolts.")
+    for bolt in (box.levers[name] for name, lie in lever.needs.items()):
+        only_overrun = bolt.bolts.keys() & lever.overrun and not bolt.bolts.keys() & lever.points
+        if only_overrun and lever.needs[bolt.name] == bolt.shot:
+            text = (
+                f"{lever.name} needs {bolt.name}, but points held only against an overrun are "
+                "not bolted. Take it out of needs."
+            )
+            yield Finding(lever.where("needs", bolt.name), "L3", text)
+
+
+def _route(handle: LeverTable, post: PostLayout, start: Stretch) -> Iterator[Finding]:
+    """Follow a train from its signal to the next, or to the end of the post's track."""
+    box = post.box
+    held = {name: min(lies) for name, lies in _demands(box, start.signal, handle.name).items()}
+    bolted = {
+        points: lie
+        for bolt in box.levers.values()
+        if held.get(bolt.name) == bolt.shot
+        for points, lie in bolt.bolts.items()
+    }
+    key_locked = {lever for lock in box.key_locks.values() for lever in lock.opens}
+    lies = dict.fromkeys(key_locked, NORMAL) | {p: v for p, v in bolted.items() if v != EITHER}
+    lies |= held
+    rear, place = start, start.to
+    while place and place.post == post.name:
+        stretch = post.track[place.stretch]
+        points, at = stretch.points, handle.where("points", stretch.points)
+        if points and points not in lies:
+            text = f"{handle.name} sends trains over {points} without holding them."
+            yield Finding(at, "L1", f'{text} Add points = {{ {points} = "normal" }}, or reversed.')
+            return
+        if points and (wanted := stretch.trailed_from.get(rear.name, lies[points])) != lies[points]:
+            text = f"{handle.name} holds {points} {lies[points]}, but a train from {rear.name}"
+            yield Finding(at, "L1", f"{text} needs them {wanted}. Change one.")
+        if stretch.to_reversed and points not in bolted and points not in key_locked:
+            text = (
+                f"{handle.name} sends trains over the facing points {points} unbolted. Give them "
+                f"a bolt lever that bolts them {lies[points]}, and name them under points."
+            )
+            yield Finding(at, "L3", text)
+        if stretch.signal:
+            return
+        turns_off = stretch.to_reversed and lies[points] == REVERSED
+        rear, place = stretch, stretch.to_reversed if turns_off else stretch.to
+
+
+def _block(signal: LeverTable, handle: str, box: BoxSpec, stretch: Stretch) -> Iterator[Finding]:
+    if not stretch.enters:
+        return
+    over = {name for name, lies in _demands(box, signal.name, handle).items() if REVERSED in lies}
+    for field in box.fields.values():
+        held = (*field.holds_jointly, *(n for n, lie in field.holds.items() if lie == NORMAL))
+        if over.intersection(held):
+            return
+    text = (
+        f"No field holds {signal.name}, which admits trains to the section to "
+        f'{stretch.enters.post}. Give its start field holds = {{ {signal.name} = "normal" }}.'
+    )
+    yield Finding(signal.origin, "M1", text)
+
+
+def track_findings(plan: TrackPlan, layout: Layout) -> Iterator[Finding]:
+    order = {name: index for index, name in enumerate(layout.posts)}
+    entered = {s.enters for post in layout.posts.values() for s in post.track.values()}
+    for place, stretch in plan.stretches.items():
+        name, behind = stretch.name, plan.behind[place]
+        if not (behind or stretch.entry):
+            text = f"No train can reach {name}. Lead a stretch to it, or give it entry = true."
+            yield Finding(stretch.origin, "track", text)
+        elif stretch.section and place not in entered:
+            text = (
+                f"A section ends with {name}, but no signal of the post in rear leads into it, "
+                "so two trains in it could go unnoticed. Put a signal there."
+            )
+            yield Finding(stretch.where("section"), "track", text)
+        for rear in behind if stretch.trailed_from else ():
+            if rear.post != place.post or rear.stretch not in stretch.trailed_from:
+                text = f"trailed_from does not say how {stretch.points} must lie for {rear}."
+                remedy = f"Name there each stretch in rear, all of them at {place.post}."
+                yield Finding(stretch.where("trailed_from"), "track", f"{text} {remedy}")
+        for leg, onward in plan.ahead[place].items():
+            step = order[onward.post] - order[place.post]
+            if step and (step > 0) != (stretch.direction == "down"):
+                text = f"{name} runs {stretch.direction} to {onward.post}, against the order of"
+                remedy = "posts in layout.toml. List the posts in the down direction."
+                yield Finding(stretch.where(leg), "track", f"{text} {remedy}")

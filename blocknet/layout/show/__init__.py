@@ -1,0 +1,1 @@
+"""Diagrams and tables of a layout, all derived from its specs. Nothing here is parsed as markup."""
