@@ -1,12 +1,13 @@
 """Where a train stands on one post's track."""
 
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from blocknet.railway.track import Place, Stretch
 from blocknet.railway.train import Sighting, Train
 
 Track = Mapping[str, Stretch]
+STAND_OFF_M: Final = 10.0  # how far short of a signal a train stops
 
 
 class Running(NamedTuple):
@@ -34,6 +35,10 @@ class Running(NamedTuple):
             end_m += track[name].length_m
             yield track[name], end_m
 
+    def end_m(self, track: Track) -> float:
+        """Where the last of them ends."""
+        return sum([track[name].length_m for name in self.path])
+
     def spans(self, track: Track) -> dict[str, tuple[float, float]]:
         """For each stretch under the train, from where to where within it the train reaches."""
         spans = {}
@@ -45,10 +50,17 @@ class Running(NamedTuple):
 
     def line_m(self, track: Track) -> float:
         """How far the head is along the whole line, in the train's own direction."""
-        *_, (stretch, end_m) = self.ends_m(track)
-        return stretch.from_m + stretch.length_m + self.head_m - end_m
+        stretch = track[self.path[-1]]
+        return stretch.from_m + stretch.length_m + self.head_m - self.end_m(track)
+
+    def tail_stretch(self, track: Track) -> str:
+        beyond_m = self.head_m - self.train.length_m
+        for name in self.path:
+            if (beyond_m := beyond_m - track[name].length_m) < 0:
+                return name
+        return self.path[-1]
 
     def sighting(self, post: str, track: Track) -> Sighting:
         head = self.onward or Place(post, self.path[-1])
-        tail = Place(post, next(iter(self.spans(track)), self.path[-1]))
+        tail = Place(post, self.tail_stretch(track))
         return self.train.sighting(head, tail, bool(self.waiting_at))

@@ -34,3 +34,16 @@ class Stretch:
     track: str = ""  # a station track's number
     enters: Place | None = None  # the end of the block section that its signal admits to
     from_m: float = 0.0  # where it starts, along the line in its own direction
+
+
+def is_stopping_place(post: str, track: Mapping[str, Stretch], stretch: Stretch) -> bool:
+    """A booked stop is made at the post's last signal: at the platform, not at the home signal."""
+    pending = [stretch]
+    while pending:
+        here = pending.pop()
+        if here.signal and here is not stretch:
+            return False
+        pending += [
+            track[to.stretch] for to in (here.to, here.to_reversed) if to and to.post == post
+        ]
+    return bool(stretch.signal)

@@ -5,16 +5,10 @@ python -m tests.soaks.shifts [LAYOUT…] [--seeds N]
 
 import argparse
 
-from blocknet.layout.load import load_layout, shipped_layouts
+from tests.automatic import Shift, layouts_with_trains
 from tests.playing import BAD_NETWORK
-from tests.shifts import Shift
 
 CONDITIONS = {"good": ("", 0), "bad": (BAD_NETWORK, 0), "harassed": (BAD_NETWORK, 8 * 60)}
-
-
-def layouts_with_trains():
-    layouts = map(load_layout, shipped_layouts())
-    return [each.name for each in layouts if any(post.track for post in each.posts.values())]
 
 
 def main():

@@ -80,7 +80,7 @@ class Outlook:
             beyond = running.overhangs or running.path[-1] != signal.stretch
             if beyond and signal.stretch in running.path:
                 rail = running.path.index(signal.stretch) + 1
-                if next(iter(running.spans(territory.track)), "") in running.path[: rail + 1]:
+                if running.tail_stretch(territory.track) in running.path[: rail + 1]:
                     return number
         return ""
 
@@ -93,7 +93,7 @@ class Outlook:
         return number and f"train {number} has not fully passed {signal.name}"
 
     def why_not_clear(self, signal: Signal) -> str:
-        """Why the section that ends at one of our signals cannot be given up to the post in rear."""
+        """Why the section that ends at one of our signals cannot be given up to the rear."""
         territory = self.post.territory
         if why := self.why_unsettled(signal):
             return why

@@ -64,7 +64,7 @@ def serve_trains(view: Outlook) -> Moves:
     coming = [(signal, seen) for signal in view.own.served if (seen := view.train_for(signal))]
     coming.sort(key=lambda pair: not pair[1].waiting)
     for signal, seen in coming:
-        if not view.has_come(seen.leaves_ms - LEAD_MS):
+        if signal.is_stop and not view.has_come(seen.leaves_ms - LEAD_MS):
             yield wait(f"Train {seen.number} is booked to stop until {clock_time(seen.leaves_ms)}.")
         elif signal.post == view.post.name and view.is_switched_out(signal):
             yield from calls.announce(view, signal, seen.number)
@@ -77,7 +77,8 @@ def serve_trains(view: Outlook) -> Moves:
 
 def _claim_routes_in_use(view: Outlook) -> None:
     """The locking lets go of points that a train on a written order has still to run over."""
-    ordered = view.post.territory.orders.values()
+    orders = view.post.territory.orders
+    ordered = [orders.get(seen.number) for seen in view.trains]
     for signal in view.own.served:
         for route in signal.routes:
             for part in _our_parts(view, route):

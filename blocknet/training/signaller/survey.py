@@ -17,7 +17,7 @@ from blocknet.apparatus.field import TEETH
 from blocknet.apparatus.parts import NORMAL, REVERSED, BoxSpec, WireSpec
 from blocknet.apparatus.refusal import Refusal
 from blocknet.layout.model import Layout
-from blocknet.railway.track import Place, Stretch
+from blocknet.railway.track import Place, Stretch, is_stopping_place
 from blocknet.training.signaller.regress import Held, Plan
 
 MAX_PATHS: Final = 64  # from one signal
@@ -57,6 +57,7 @@ class Signal:
     routes: tuple[Route, ...]  # the main line first
     line_fields: tuple[str, ...]  # the line block fields that hold it
     fields: tuple[str, ...]  # all that are blocked behind a train: those, and its permits
+    is_stop: bool  # booked stops at its post are made here
     rear: str  # the post that sends it trains
 
 
@@ -139,6 +140,7 @@ def _signal(layout: Layout, at: Place, behind: Mapping[Place, list[Place]]) -> S
         tuple(routes),
         line_fields,
         tuple(dict.fromkeys((*line_fields, *given))),
+        is_stopping_place(at.post, layout.posts[at.post].track, _stretch(layout, at)),
         next((place.post for place in approach if place.post != at.post), ""),
     )
 

@@ -69,7 +69,7 @@ def next_day_until(departures_ms: Sequence[int]) -> float:
         raise Ambiguous(
             doubtful_ms,
             f"{written(doubtful_ms)} could be before the first row's train or on the next day. "
-            f"Put the earliest train first, and write {written(doubtful_ms + DAY_MS)} for the next day.",
+            f"Put the earliest train first, or write {written(doubtful_ms + DAY_MS)} instead.",
         )
     return pause[0] if pause[0] in earlier else -inf
 

@@ -1,0 +1,41 @@
+"""What a territory needs of its post, and what it can see beyond it."""
+
+from collections.abc import Mapping
+from typing import Any, Protocol
+
+from blocknet.apparatus.circuits import Message
+from blocknet.railway.track import Place, Stretch
+from blocknet.railway.train import Sighting
+
+
+class Surroundings(Protocol):
+    """The post that a territory belongs to."""
+
+    name: str
+    now_ms: float
+
+    @property
+    def sightings(self) -> Mapping[str, tuple[Sighting, ...]]: ...
+    def fed_by(self, peer: str) -> set[str]: ...
+    def note(self, kind: str, text: str, **data: Any) -> None: ...
+    def send(self, peer: str, message: Message) -> None: ...
+    def alarm(self, kind: str, text: str) -> None: ...
+
+
+def may_be_entered(post: Surroundings, stretch: Stretch) -> bool:
+    """Whether a neighbour has a train on the move that may be bound for this stretch.
+
+    One that stands at a signal there does not count: that post sees the new train in time.
+    """
+    here = str(Place(post.name, stretch.name))
+    return any(
+        seen.stretch == here
+        or (
+            seen.stretch.startswith(f"{peer}.")
+            and not seen.waiting
+            and seen.direction == stretch.direction
+        )
+        for peer, sightings in post.sightings.items()
+        if sightings and stretch.name in post.fed_by(peer)
+        for seen in sightings
+    )
