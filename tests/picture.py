@@ -13,10 +13,10 @@ WIDTH, HEIGHT, MARGIN = 10, 20, 12
 FONTS = "'DejaVu Sans Mono',Menlo,Consolas,monospace"
 # Rectangles within a cell, in eighths: left, top, width, height.
 BLOCKS = {
-    "▀": [(0, 0, 8, 4)],
-    "▔": [(0, 0, 8, 1)],
-    "▟": [(4, 0, 4, 4), (0, 4, 8, 4)],
-    "▙": [(0, 0, 4, 4), (0, 4, 8, 4)],
+    **{
+        block: [(bit % 2 * 4, bit // 2 * 4, 4, 4) for bit in range(4) if bits >> bit & 1]
+        for bits, block in enumerate("▘▝▀▖▌▞▛▗▚▐▜▄▙▟", 1)
+    },
     **{block: [(0, 8 - n, 8, n)] for n, block in enumerate("▁▂▃▄▅▆▇█", 1)},
     **{block: [(0, 0, n, 8)] for n, block in enumerate("▏▎▍▌▋▊▉", 1)},
 }

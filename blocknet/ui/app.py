@@ -2,7 +2,7 @@
 
 import asyncio
 import signal
-import sys
+import threading
 from contextlib import suppress
 from typing import Any, Final
 
@@ -10,9 +10,12 @@ from textual.app import App
 from textual.screen import Screen
 from textual.theme import Theme
 
-from blocknet.net.seat import Seat
+from blocknet.net.client import PostClient
 from blocknet.ui import palette
 from blocknet.ui.post_screen import PostScreen
+from blocknet.ui.seat_stage import InstructorStage, SeatStage
+from blocknet.ui.sound import Sound
+from blocknet.ui.terminal import end_with_terminal
 
 THEME: Final = Theme(
     name="blocknet",
@@ -34,28 +37,36 @@ THEME: Final = Theme(
 )
 
 
-class BlocknetApp(App[None]):
+class BlocknetApp(App[Any]):
     TITLE = "blocknet"
     ENABLE_COMMAND_PALETTE = False
 
     def __init__(self, screen: Screen[Any]) -> None:
         super().__init__()
-        self._first = screen
+        self._first, self._is_over = screen, threading.Event()
         self.register_theme(THEME)
         self.theme = THEME.name
 
     async def on_mount(self) -> None:
-        if not self.is_headless and sys.platform != "win32":
-            # A closed terminal ends the program as `q` does, so that its caller can tidy up.
-            for number in (signal.SIGHUP, signal.SIGTERM):
-                with suppress(RuntimeError):  # only the main thread can have signals
-                    asyncio.get_running_loop().add_signal_handler(number, self.exit)
+        if not self.is_headless:
+            end_with_terminal(self._is_over)
+            with suppress(NotImplementedError, RuntimeError):  # Windows, or not the main thread
+                asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, self.exit)
         await self.push_screen(self._first)
 
+    def on_unmount(self) -> None:
+        self._is_over.set()
 
-async def open_seat(client: Seat, notice: str = "") -> None:
-    """Work one post until the user quits."""
-    screen = PostScreen({client.post.name: client}, client.post.name)
-    screen.tell(notice)
+    def action_help_quit(self) -> None:
+        """Ctrl+C quits. A shift is recorded as it goes, so there is nothing to confirm."""
+        self.exit()
+
+
+async def open_seat(client: PostClient, muted: bool = False) -> int:
+    """Work one post until the user quits. Returns the exit status."""
+    Sound.muted = muted
     await client.hold(True)
-    await BlocknetApp(screen).run_async()
+    stage = InstructorStage(client) if client.instructor else SeatStage(client)
+    app = BlocknetApp(PostScreen({client.name: client}, client.name, stage=stage))
+    await app.run_async()
+    return app.return_code or 0

@@ -31,7 +31,8 @@ def draw_heading(scene: Scene, width: int) -> Canvas:
     """The posts to switch between, the clock, and the link to each neighbour."""
     canvas, seat = Canvas(width, 1, palette.BAR), scene.seat
     post = seat.post
-    pace = f"×{post.speed:g}" if post.speed else "paused"
+    speed = post.speed if scene.speed is None else scene.speed
+    pace = f"×{speed:g}" if speed else "paused"
     clock = f" {clock_time(seat.now_ms)} {pace} "
     tabs = {name: _tab(scene, name) for name in scene.seats}
     for brief in (False, True):
@@ -61,9 +62,13 @@ def draw_heading(scene: Scene, width: int) -> Canvas:
 
 
 def draw_narration(text: str, width: int, height: int) -> Canvas:
+    """A last paragraph that starts with ▶ says what to do, and is never the one cut short."""
     canvas = Canvas(width, height, palette.PAPER)
-    for y, line in enumerate(wrap(text, width - 2, height)):
-        canvas.put(1, y, line, palette.INK)
+    story, mark, task = text.partition("▶")
+    task_lines = wrap(mark + task, width - 2, height)
+    story_lines = wrap(story, width - 2, height - len(task_lines))
+    for y, line in enumerate((*story_lines, *task_lines)):
+        canvas.put(1, y, line, palette.INK, bold=y >= len(story_lines))
     return canvas
 
 
@@ -71,11 +76,12 @@ def draw_messages(scene: Scene, width: int, height: int) -> Canvas:
     """What matters most comes first, and the register has the rows that are left."""
     canvas, y = Canvas(width, height), 0
     messages = _messages(scene)
-    if scene.advice and (height > 3 or not messages):
+    if scene.advice and not scene.notice.text:
         messages.append(_Message(" ", scene.advice, palette.DIM))
     for message in messages:
-        is_advice = message.text is scene.advice
-        rows = min(height - y, 1 if is_advice and height < 6 else 4)
+        # Advice leaves the register its last row.
+        is_extra = message.text is scene.advice and y > 0
+        rows = min(height - y - is_extra, 1 if is_extra and height < 6 else 4)
         for row, line in enumerate(wrap(message.text, width - 4, rows)):
             if message.ground:
                 canvas.fill(0, y, width, 1, message.ground)
@@ -136,7 +142,7 @@ def _messages(scene: Scene) -> list[_Message]:
         text = f"ALARM {alarm.kind}: {alarm.text}" + (f" (and {more} more)" if more else "")
         messages.append(_Message("!", text, *grave, "register"))
     if post.lost:
-        text = f"{post.name} has lost its journal. Its circuits are dead until an instructor resets it."
+        text = f"{post.name} has lost its journal. An instructor must reset it."
         messages.append(_Message("!", text, *grave))
     meter = flowing(seat)
     if meter and meter.why_none:

@@ -40,7 +40,7 @@ def draw_bells_beside(scene: Scene, peers: list[str], width: int, height: int) -
 
 def draw_bells_above(scene: Scene, width: int) -> Canvas:
     """The same in one row, where the box leaves no room at its sides."""
-    canvas, post = Canvas(width, 1), scene.seat.post
+    canvas, post = Canvas(width, 1, palette.BAR), scene.seat.post
     each = width // max(len(post.bells), 1)
     for index, (peer, bell) in enumerate(post.bells.items()):
         part, start = Part(BELL, peer), index * each
@@ -64,7 +64,7 @@ def _swing(bell: Bell) -> tuple[str, str, str]:
 
 
 def _flap(bell: Bell) -> str:
-    return f" ▼ {bell.ringing or bell.code} " if bell.dropped else f"▔▔▔ {bell.code}".strip()
+    return f" ▼ {bell.ringing or bell.code} " if bell.dropped else f"▲ {bell.code}".strip()
 
 
 def _flap_inks(bell: Bell) -> tuple[str, str, bool]:

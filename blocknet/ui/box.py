@@ -12,6 +12,8 @@ from blocknet.ui.scene import BOX, BUTTON_LOCK, FIELD, Part, Scene, flowing, she
 from blocknet.ui.shelf import Shelf, arrange, draw_arrows, draw_name
 
 CRANK_WIDTH: Final = 7
+_MARK_INKS: Final = {"white": palette.WHITE, "red": palette.BRIGHT_RED, "green": palette.GREEN}
+_BUTTONS: Final = {UP: ("▀", "█"), HALF: ("━", "┳"), DOWN: ("▄", "▄")}  # bar, and over a rod
 _FROM_BELOW: Final = " ▁▂▃▄▅▆▇█"
 _FROM_LEFT: Final = " ▏▎▍▌▋▊▉█"
 # The crank's arm and handle in eight positions: across, down, and the arm's stroke.
@@ -71,9 +73,9 @@ class BlockBox:
         reach = 1 + self.travel_rows
         left, width = rods[0] - reach, rods[-1] - rods[0] + 2 * reach + 1
         if self.travel_rows == 1:
-            y, (bar, joint) = 0, {UP: "▀█", HALF: "━┳", DOWN: "▄▄"}[position]
+            y, (bar, joint) = 0, _BUTTONS[position]
         else:
-            y, (bar, joint) = int(position == DOWN), "▀█" if position == UP else "▄▄"
+            y, (bar, joint) = int(position == DOWN), _BUTTONS[UP if position == UP else DOWN]
         ink = palette.BRASS if position == UP else palette.AMBER
         canvas.put(left, y, bar * width, ink)
         for rod in rods:
@@ -90,7 +92,7 @@ class BlockBox:
         lock, width = self.box.button_locks[name], self.shelf.width
         word = "locked" if not lock.released else "released" if width > 7 else "open"
         ground, ink = palette.PLATES["white" if lock.released else "red"]
-        size = min(width, 11)
+        size = min(width, len(word) + 2)
         text = ("" if lock.sealed else "✗") + word
         self.canvas.centre(x, self.top - 1, width, text.center(size), ink, ground, bold=True)
         self.canvas.spot(x, self.top - 1, width, 1, "menu", part)
@@ -106,9 +108,9 @@ class BlockBox:
         else:
             self._plate(left, inner, spec, field)
             # F10: the front plate marks the normal colour, and by an arrow the normal state.
-            ground, ink = palette.PLATES[spec.colours[spec.blocked_at_rest]]
-            mark = "↓" if spec.blocked_at_rest else "↑"
-            self.canvas.centre(left, self.top, inner, mark, ink, ground, bold=True)
+            normal = spec.colours[spec.blocked_at_rest]
+            mark = ("↓" if spec.blocked_at_rest else "↑") + normal[0]
+            self.canvas.put(left, self.top, mark, _MARK_INKS[normal])
             self._seal(left, inner, field.sealed)
             word = field.word
         if spec.kind == "dc":

@@ -6,7 +6,7 @@ have typed stays text.
 
 from functools import lru_cache
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any, Final, NamedTuple
 
 from rich.cells import cell_len
 from rich.segment import Segment
@@ -18,6 +18,7 @@ from textual.widget import Widget
 from blocknet.text import plain
 from blocknet.ui.palette import TEXT, WALL
 
+_QUARTERS: Final = " ▘▝▀▖▌▞▛▗▚▐▜▄▙▟█"  # a bit for each quarter of a cell
 _Row = tuple[list[str], list[str], list[str], list[bool]]  # characters, ink, ground, bold
 
 
@@ -87,12 +88,16 @@ class Canvas:
         else:
             characters[x], inks[x], grounds[x] = own, colour, inks[x]
 
-    def line(self, x: float, half_row: float, across: float, down: float, colour: str) -> None:
-        """A line of pixels from a point, so far across and so far down."""
-        steps = max(1, round(max(abs(across), abs(down))))
-        for step in range(steps + 1):
-            share = step / steps
-            self.pixel(round(x + across * share), round(half_row + down * share), colour)
+    def rod(self, x: float, half_row: int, lean: float, length: int, colour: str) -> None:
+        """A bar that rises from a point, leaning so many columns in each half row."""
+        for step in range(length):
+            y, lower = divmod(half_row - step, 2)
+            start = round(2 * (x + lean * step))
+            for half_column in range(start, start + max(2, round(2 * lean) + 1)):
+                column, right = divmod(half_column, 2)
+                if 0 <= column < self.width and 0 <= y < self.height:
+                    before = max(0, _QUARTERS.find(self.rows[y][0][column]))
+                    self.put(column, y, _QUARTERS[before | 1 << (2 * lower + right)], colour)
 
     def spot(self, x: int, y: int, width: int, height: int, does: str, to: Any = None) -> None:
         """Make a place answer to the pointer. Later spots lie over earlier ones."""
@@ -105,6 +110,7 @@ class Canvas:
         start, end = max(x, 0), min(x + other.width, self.width)
         for row in range(max(y, 0), min(y + other.height, self.height) if start < end else 0):
             ours: Any
+            theirs: Any
             for ours, theirs in zip(self.rows[row], other.rows[row - y], strict=True):
                 ours[start:end] = theirs[start - x : end - x]
         whole = Region(0, 0, self.width, self.height)
@@ -156,12 +162,13 @@ def wrap(text: str, width: int, most: int = 99, at: str = " ") -> tuple[str, ...
     """`text` in at most `most` lines, broken at `at` where that can be done."""
     width = max(width, 2)
     lines: list[str] = []
-    for word in plain(text).split(at):
-        if lines and width_of(lines[-1] + at + word) <= width:
-            lines[-1] += at + word
-        else:
-            cells = _cells(word)
-            lines += ["".join(cells[i : i + width]) for i in range(0, len(cells), width)]
+    for paragraph in text.split("\n"):
+        for index, word in enumerate(plain(paragraph).split(at)):
+            if index and lines and width_of(lines[-1] + at + word) <= width:
+                lines[-1] += at + word
+            else:
+                cells = _cells(word)
+                lines += ["".join(cells[i : i + width]) for i in range(0, len(cells), width)]
     if len(lines) > most > 0:
         lines[most - 1] = clip(at.join(lines[most - 1 :]), width)
     return tuple(lines[: max(most, 0)])

@@ -10,15 +10,9 @@ from blocknet.ui.scene import FRAME, Scene
 
 # Rows of a window, of a lever, and between box and frame; the largest first.
 SCALES: Final = (
-    (4, 6, 1),
-    (3, 5, 1),
-    (3, 4, 1),
-    (2, 4, 0),
-    (2, 3, 0),
-    (1, 3, 0),
-    (1, 2, 0),
-    (1, 1, 0),
-)
+    (4, 5, 1), (3, 5, 1), (3, 4, 1), (2, 4, 1), (2, 3, 1),
+    (2, 3, 0), (1, 3, 0), (1, 2, 0), (1, 1, 0),
+)  # fmt: skip
 _WIDEST_BELL: Final = 24
 
 

@@ -62,7 +62,7 @@ class Menu(_Dialog):
     def compose(self) -> ComposeResult:
         with Vertical():
             if self._text:
-                yield Static(Content(plain(self._text) + "\n"))
+                yield Static(Content("\n".join(map(plain, self._text.split("\n"))) + "\n"))
             yield OptionList(
                 *(
                     Content.assemble(plain(choice.label), (f"  {plain(choice.note)}", "dim italic"))
@@ -79,7 +79,7 @@ class Menu(_Dialog):
 class Sheet(_Dialog):
     """Lines to read. One that starts with "# " is a heading."""
 
-    DEFAULT_CSS = "Sheet > VerticalScroll { width: 100; }"
+    DEFAULT_CSS = "Sheet > VerticalScroll { width: 100; padding: 0 0 0 1; }"
     BINDINGS: ClassVar[list[BindingType]] = [Binding("enter,question_mark", "close", "close")]
 
     def __init__(self, heading: str, lines: Sequence[str], from_end: bool = False) -> None:

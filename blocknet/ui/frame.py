@@ -1,15 +1,15 @@
 """The lever frame: levers with what they work, route handles, and key locks."""
 
-from math import cos, radians, sin
 from typing import Final
 
-from blocknet.apparatus.parts import IN_HAND, TRAVEL, Lever, LeverSpec
+from blocknet.apparatus.keys import key_board
+from blocknet.apparatus.parts import TRAVEL, Lever, LeverSpec
 from blocknet.ui import palette
 from blocknet.ui.canvas import Canvas, clip
 from blocknet.ui.scene import FRAME, LEVER, Part, Scene, shelves
 from blocknet.ui.shelf import arrange, draw_arrows, draw_name
 
-_THROW_DEGREES: Final = 48
+_LEAN: Final = 0.5  # columns in each half row, when right over
 _PAINT: Final = {
     "signal": palette.RED,
     "points": palette.BLUE,
@@ -41,7 +41,7 @@ class LeverFrame:
                 self._key_lock(x, part.name)
             does = "lever" if part.kind == LEVER else "work"
             canvas.spot(x, 0, shelf.width, self.rows + 1, does, part)
-            draw_name(canvas, self.scene, shelf, part, x, self.rows + 1)
+            draw_name(canvas, self.scene, shelf, part, x, self.rows + 1, centred=False)
         draw_arrows(canvas, shelf, self.rows - 1)
         if self.box.keys:
             self._key_board(self.height - 1)
@@ -51,13 +51,14 @@ class LeverFrame:
         spec, lever = self.box.spec.levers[part.name], self.box.levers[part.name]
         canvas, width, foot = self.canvas, self.shelf.width, 2 * self.rows - 1
         paint = _PAINT.get(spec.kind, palette.DIM)
-        length = max(1, foot * 2 // 3) if spec.kind == "handle" else foot
-        angle = radians((90 if spec.kind == "handle" else _THROW_DEGREES) * lever.travel / 100)
-        pivot = x + (1 if width > 7 else 0)
-        # In a narrow place a long lever is seen foreshortened, clear of what it works.
-        across, up = min(length * sin(angle), width // 2 - 1), length * cos(angle)
-        canvas.line(pivot, foot, across, -up, paint)
-        canvas.line(pivot + across * 0.8, foot - up * 0.8, across * 0.2, -up * 0.2, palette.STEEL)
+        length = max(2, self.rows * 4 // 3) if spec.kind == "handle" else foot + 1
+        pivot, share = x + (1 if width > 7 else 0), lever.travel / 100
+        lean = share * (1 if spec.kind == "handle" or length < 3 else _LEAN)
+        length -= 2 * (share > 0.5 and length > 4)  # seen from the front, it looks shorter
+        canvas.rod(pivot, foot, lean, length, paint)
+        if length > 2:
+            grip = (length - 1) // 2 * 2
+            canvas.rod(pivot + lean * grip, foot - grip, lean, length - grip, palette.STEEL)
         number = str(self.parts.index(part) + 1)
         plate = f" {number} " if width > 7 and len(number) == 1 else number
         ink = palette.WHITE if paint == palette.RED else palette.INK
@@ -91,16 +92,15 @@ class LeverFrame:
 
     def _semaphore(self, x: int, width: int, clear: bool) -> None:
         """The arm stands out for stop, and points up for clear."""
-        canvas, foot = self.canvas, 2 * self.rows - 1
-        reach = min(width - 1, self.rows + 1)
-        rise = min(reach - (reach > 2), foot - 1) or 1
-        canvas.line(x, foot, 0, -(foot - rise + (not clear)), palette.DIM)
+        canvas, y = self.canvas, self.rows // 2
+        for row in range(y, self.rows):
+            canvas.put(x, row, "▌", palette.DIM)
         if clear:
-            canvas.line(x + 1, rise - 1, rise - 1, 1 - rise, palette.GREEN)
+            canvas.rod(x, 2 * y - 1 + 2 * (y == 0), 1, max(2, min(2 * y, width - 1)), palette.GREEN)
         else:
-            canvas.line(x + 1, rise - 1, reach - 1, 0, palette.BRIGHT_RED)
-            if reach > 2:
-                canvas.pixel(x + reach - 1, rise - 1, palette.WHITE)
+            reach = max(2, min(width - 1, self.rows + 1))
+            canvas.put(x, y - 1 + (y == 0), "▄" * reach, palette.BRIGHT_RED)
+            canvas.put(x + reach, y - 1 + (y == 0), "▄", palette.WHITE)
 
     def _key_lock(self, x: int, name: str) -> None:
         canvas, width, y = self.canvas, self.shelf.width, self.rows - 1
@@ -120,9 +120,9 @@ class LeverFrame:
                 canvas.put(left + 2, y, "✗", palette.BRIGHT_RED, bold=True)
 
     def _key_board(self, y: int) -> None:
-        out = [key for key, lock in self.box.keys.items() if lock == IN_HAND]
+        out = [f"{key} {place}" for key, place in key_board(self.box).items()]
         self.canvas.fill(0, y, self.width, 1, palette.BAR)
         x = self.canvas.put(1, y, "Key board  ", palette.DIM)
-        text = "out: " + "  ".join(f"⊶{key}" for key in out) if out else "every key is in its lock"
+        text = " · ".join(out) or "every key is in its place"
         self.canvas.put(x, y, clip(text, self.width - x), palette.BRASS if out else palette.DIM)
         self.canvas.spot(0, y, self.width, 1, "action", "keys")

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
-from typing import Any, Final
+from typing import Any, Final, Protocol, runtime_checkable
 
 from textual.screen import Screen
 
@@ -12,10 +12,18 @@ from blocknet.net.seat import Seat
 from blocknet.post.hand import Job
 from blocknet.sim.runner import Failure, Runner
 from blocknet.sim.stage import Stage
-from blocknet.sim.steps import Do, Expect, Incident, Say, Step, parse_step
+from blocknet.sim.steps import Do, Say, Step, parse_step
 from blocknet.ui.dialogs import Choice, Menu
 
 MAX_WAITING: Final = 32
+SPEEDS: Final = (0, 1, 2, 4, 8, 16, 30)
+
+
+@runtime_checkable
+class Clocked(Protocol):
+    """A stage whose clock can be paused and hurried."""
+
+    async def set_speed(self, speed: float) -> None: ...
 
 
 class Hands:
@@ -64,27 +72,23 @@ class Hands:
         match step and step.action:
             case None:
                 return
-            case Do(commands, False) if all(post in self.seats for post, _ in commands):
+            case Do(commands) if any(post not in self.seats for post, _ in commands):
+                self.tell(f"You can work only {', '.join(self.seats)} from here.", "refusal")
+            case Do(commands, False):
                 for post, command in commands:
                     self.give(post, command.line)
             case Say(text):
                 self.tell(text, "news")
-            case Expect(condition) if self.stage is None:
-                posts = {name: seat.post for name, seat in self.seats.items()}
-                alarms = self.seats[own].post.alarms
-                if condition.holds(posts, alarms):
-                    self.tell(f"{line}: that is so.", "news")
-                else:
-                    self.tell(f"{line}: found {condition.found(posts, alarms)}", "refusal")
-            case Incident(train, incident) if self.stage is None:
-                self.give(own, f"train {train} {incident}")
             case _ if self.stage is None:
-                why = f"This seat works only {own}."
-                self.tell(
-                    f"{why} That step needs the whole line: use play, host or run.", "refusal"
-                )
+                self.tell("Only a post's own commands can be given here.", "refusal")
             case _ if step and self._may_work():
                 self._start(partial(self._play, self.stage, step))
+
+    def set_speed(self, speed: float) -> None:
+        if isinstance(self.stage, Clocked):
+            self._start(partial(self.stage.set_speed, speed))
+        else:
+            self.tell("The clock is set by whoever runs the line.", "news")
 
     def _may_work(self) -> bool:
         if self.read_only:
@@ -104,7 +108,7 @@ class Hands:
             self.tell("Too many commands are waiting for an answer. Try again shortly.", "refusal")
             return
         self._waiting += 1
-        self.screen.run_worker(run, group="hands")
+        self.screen.run_worker(run(), group="hands")
 
     async def _submit(self, post: str, lines: tuple[str, ...]) -> None:
         async with self._turn:

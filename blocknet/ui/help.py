@@ -6,33 +6,33 @@ from blocknet.layout.model import Layout
 
 _HELP: Final = """\
 # Getting a train through
-The green line under the levers names your next move, and why. For a departure:
-pull the signal, let the train pass, restore the signal, block the start field.
-For an arrival: pull, see the tail lamp ● go by, restore, block the end field.
-Nothing unsafe will move, and whatever is refused says what holds it.
+The line marked → under the levers names your next move, and why.
+Sending: pull the signal, let the train by, restore, block the start field.
+Receiving: pull, see the tail lamp ● go by, restore, block the end field.
+Whatever will not move says what holds it.
 
 # Keys
-arrows     choose a part          1 to 9, 0   throw that lever
-Enter      work the chosen part   Shift+↓ ↑   move a lever part of the way
-Space      press, or let go       m           all that can be done to the part
-c          crank, or stop         .           crank one cycle
-b  p  o    bell, phone, order     k           key board
-x          look inside a field    r           train register
-n          make the next move     h           hide or show the next move
-t          put a train on         Tab         next post
-+  -       speed of the clock     s           sound on or off
-:          command line           Esc         menu of everything;  q quits
+arrows    choose a part         1 to 9, 0  throw that lever
+Enter     work the chosen part  Shift+↓ ↑  move a lever part of the way
+Space     press, or let go      m          menu of the chosen part
+c         crank, or stop        .          crank one cycle
+b  p  o   bell, phone, order    k          key board
+x         look inside a field   r          train register
+n         make the next move    h          hide or show the next move
+t         put a train on        Tab        next post
++  -      speed of the clock    s          sound on or off
+:         command line          Esc        menu of everything; q quits
 
 # Mouse
-Click a lever to throw it, or drag it part of the way. Click a brass button for
-a whole stroke. Hold it, and the crank turns until you let go. Click a name
-plate or a bell for its menu, a flap to raise it, the clock for its speed.
+Click a lever to throw it, or drag it part of the way. Click a brass button
+for a whole stroke; hold it, and the crank turns until you let go. Click a
+name plate, a bell, a train or the clock for its menu, a flap to raise it.
 
 # What you see
-┝■ ╱▶      a signal at stop, and clear      ●101▶  a train; ○ if it has no lamp
-↑ ↓        over a window: free or blocked at rest, on its colour at rest
-• ✗ = 7    under it: seal whole, seal broken, DC field, teeth fallen (of 12)
-locked     on a button's rod: an electric button lock, which the train releases
+┝■ ╱▶    a signal at stop, and clear    ●101▶  a train; ○ if it has no lamp
+↑w ↓r    over a window, its state at rest: free and white; blocked and red
+• ✗ = 7  under it: seal whole, seal broken, DC field, teeth fallen (of 12)
+locked   on a button's rod: an electric lock, which the train releases
 
 # Command line
 pull LEVER [to 40%]   restore LEVER   block FIELD [6 turns]   press FIELD

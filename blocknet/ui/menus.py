@@ -11,6 +11,7 @@ from blocknet.railway.track import DIRECTIONS
 from blocknet.railway.train import INCIDENTS
 from blocknet.ui import moves
 from blocknet.ui.dialogs import Choice, Menu
+from blocknet.ui.hands import SPEEDS
 from blocknet.ui.moves import Option
 from blocknet.ui.scene import BELL, FIELD, Part
 
@@ -72,6 +73,13 @@ class Menus:
             for name, seat in screen.scene.seats.items()
         ]
         self.open("Go to a post", choices)
+
+    def clock(self) -> None:
+        choices = [
+            Choice(f"×{speed}" if speed else "Pause", partial(self.screen.hands.set_speed, speed))
+            for speed in SPEEDS
+        ]
+        self.open("Speed of the clock", choices)
 
     def new_train(self, anywhere: bool = False) -> None:
         """Where only one kind of train can start at this post, it is put on at once."""

@@ -1,15 +1,28 @@
 """What can be done to each part, as lines of the scenario language."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from blocknet.apparatus.field import DOWN, TEETH
 from blocknet.apparatus.parts import IN_HAND
+from blocknet.net.seat import Seat
 from blocknet.post.commands import Command, sealed_items
 from blocknet.post.machine import Post
-from blocknet.ui.scene import BELL, FIELD, KEY_LOCK, LEVER, Part
+from blocknet.training.signaller import next_move
+from blocknet.ui.scene import BELL, BUTTON_LOCK, FIELD, FRAME, KEY_LOCK, LEVER, Part, shelves
 
-NUDGE_PER_CENT = 25
+NUDGE_PER_CENT: Final = 25
+_KEYS: Final = {
+    "block": "{go}Enter",
+    **dict.fromkeys(("press", "letgo"), "{go}Space"),
+    **dict.fromkeys(("unseal", "reseal", "rock", "release"), "{go}m"),
+    **dict.fromkeys(("take", "put"), "k"),
+    **dict.fromkeys(("ring", "raise"), "b"),
+    **dict.fromkeys(("crank", "stop"), "c"),
+    "phone": "p",
+    "order": "o",
+    "train": "t",
+}
 
 
 class Option(NamedTuple):
@@ -47,6 +60,12 @@ def latch(post: Post, part: Part) -> Option:
     if is_held_down(post, part):
         return Option("Let go of the button", f"letgo {part.name}")
     return Option("Press the button and keep it down", f"press {part.name}")
+
+
+def latch_lines(seat: Seat, part: Part) -> tuple[str, ...]:
+    """The hand comes off the crank with the one that lets go."""
+    line = latch(seat.post, part).line
+    return ("stop", line) if seat.jobs and line.startswith("letgo") else (line,)
 
 
 def move_lever(post: Post, name: str, by_per_cent: int) -> str:
@@ -112,13 +131,39 @@ def phone_options(post: Post, peer: str) -> list[Option]:
 
 def part_of(post: Post, command: Command) -> Part | None:
     """The part that a command is about."""
-    if command.verb in ("pull", "restore"):
-        return Part(LEVER, command.item)
-    if command.verb in ("ring", "beat", "raise"):
-        return Part(BELL, command.item)
-    if command.verb in ("take", "put"):
-        return Part(KEY_LOCK, command.other or post.box.keys[command.item])
-    return Part(FIELD, command.item) if command.item in post.box.fields else None
+    verb, item, box = command.verb, command.item, post.box
+    if verb in ("pull", "restore"):
+        return Part(LEVER, item)
+    if verb in ("ring", "beat", "raise"):
+        return Part(BELL, item)
+    if verb in ("take", "put"):
+        return Part(KEY_LOCK, command.other or box.keys[item])
+    if lock := box.spec.button_locks.get(item):
+        return Part(FIELD, lock.field) if lock.field else Part(BUTTON_LOCK, item)
+    if item in box.relays:
+        return Part(KEY_LOCK, item)
+    return Part(FIELD, item) if item in box.fields else None
+
+
+def keys_for(post: Post, command: Command, chosen: Part | None = None) -> str:
+    """What to press for a command; nothing if only the command line gives it."""
+    verb = command.verb
+    part = part_of(post, command)
+    go = "" if part is None or part == chosen else f"arrows to {part.name}, then "
+    if part and part.kind == LEVER:
+        number = shelves(post.spec)[FRAME].index(part) + 1
+        if command.amount % 100:
+            return f"{go}Shift+{'↓' if verb == 'pull' else '↑'}"
+        return str(number % 10) if number <= 10 else f"{go}Enter"
+    return _KEYS.get(verb, "").format(go=go)
+
+
+def hint(post: Post, chosen: Part | None, idle: str = "") -> str:
+    """The automatic signaller's next move and its reason, then the keys for it."""
+    move = next_move(post)
+    if not move.line:
+        return idle or move.reason
+    return f"{move.reason} [{keys_for(post, post.parse(move.line), chosen) or 'n'}]"
 
 
 def advice(post: Post, part: Part) -> str:

@@ -37,14 +37,16 @@ class Plan:
         for stretch in self.stretches.values():
             start, end = self._shares(stretch)
             marks.update((start, end) if stretch.points else (end,) if stretch.signal else ())
-        self._marks = sorted(marks)
+        self._marks: list[float] = sorted(marks)
         ours = [sorted(self._shares(s)) for p, s in self.stretches.items() if p.post == own]
         weights = [
             (end - start) ** _SQUEEZE
             * (_OWN_TRACK_SHARE if any(a <= (start + end) / 2 <= b for a, b in ours) else 1)
             for start, end in pairwise(self._marks)
         ]
-        self._columns = [(width - 1) * w / sum(weights) for w in accumulate(weights, initial=0.0)]
+        self._columns: list[float] = [
+            (width - 1) * w / sum(weights) for w in accumulate(weights, initial=0.0)
+        ]
 
     def column(self, direction: str, line_m: float) -> int:
         """Of a point so far along the line in that direction; off the strip if out of sight."""

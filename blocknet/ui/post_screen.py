@@ -14,14 +14,17 @@ from blocknet.net.seat import Seat
 from blocknet.post.events import Event
 from blocknet.sim.stage import Stage
 from blocknet.text import clock_time
+from blocknet.training.signaller import next_move
 from blocknet.ui import moves
 from blocknet.ui.bars import entry
 from blocknet.ui.board import draw_board
+from blocknet.ui.canvas import Canvas
 from blocknet.ui.command_line import CommandLine
 from blocknet.ui.dialogs import Choice, Sheet
-from blocknet.ui.hands import Hands
+from blocknet.ui.hands import SPEEDS, Clocked, Hands
 from blocknet.ui.help import help_lines
 from blocknet.ui.menus import Menus
+from blocknet.ui.offers import bottom_line, whole_menu
 from blocknet.ui.pointer import Board
 from blocknet.ui.scene import (
     BELL,
@@ -71,6 +74,8 @@ class PostScreen(Screen[None]):
         Binding("h", "hints", id="hints"),
         Binding("t", "train", id="train"),
         Binding("s", "sound", id="sound"),
+        Binding("plus,equals_sign", "pace(1)", id="faster"),
+        Binding("minus", "pace(-1)", id="slower"),
         Binding("tab", "next_post(1)", id="next-post"),
         Binding("shift+tab", "next_post(-1)", id="previous-post"),
         Binding("colon", "type", id="type"),
@@ -89,7 +94,9 @@ class PostScreen(Screen[None]):
     ) -> None:
         super().__init__()
         self.seats, self.stage, self.read_only = seats, stage, read_only
-        self.hints = not read_only
+        self.hints = not read_only and any(
+            post.track for post in self.seats[start].post.layout.posts.values()
+        )
         self.scene = Scene(seats, start)
         self.scene.turn_to(start)
         self.hands = Hands(self, seats, stage, self.tell, read_only)
@@ -150,49 +157,31 @@ class PostScreen(Screen[None]):
         else:
             self.call_later(self._draw)
 
+    def picture(self, width: int, height: int) -> Canvas:
+        return draw_board(self.scene, width, height)
+
+    def hint(self) -> str:
+        seat = self.seat
+        if seat.post.auto:
+            return "The automatic signaller is working this post. Esc opens the menu to take it."
+        if seat.jobs:
+            return f"The crank is turning: {seat.jobs[0]}."
+        if not seat.connected:
+            return ""
+        posts = [other.post for other in self.seats.values()]
+        if any(post.trains_in_sight() or post.territory.booked for post in posts):
+            return moves.hint(seat.post, self.scene.chosen)
+        can_start = any(stretch.entry for post in posts for stretch in post.spec.track.values())
+        idle = "Put a train on the line. [t]" if can_start and seat.instructor else ""
+        return moves.hint(seat.post, self.scene.chosen, idle)
+
     def offers(self) -> list[Offer]:
         """The bottom line. Where it is too long, those before the last two go first."""
-        offers = [Offer("Tab", "post", "next_post(1)")] if len(self.seats) > 1 else []
-        if not self.read_only:
-            offers.insert(0, Offer("↵", "work", "work"))
-            if self.seat.instructor and self.seat.post.layout.posts[self.post_name].track:
-                offers.append(Offer("t", "train", "train"))
-            offers += [Offer("b", "bell", "bells"), Offer("x", "inside", "cutaway")]
-            offers += [Offer(":", "type", "type"), Offer("Space", "press", "latch")]
-            offers += [Offer("c", "crank", "crank"), Offer("p", "phone", "phone")]
-        else:
-            offers += [Offer("x", "inside", "cutaway"), Offer("r", "register", "register")]
-        return [*offers, Offer("Esc", "menu", "everything"), Offer("?", "help", "help")]
+        return bottom_line(self)
 
     def everything(self) -> list[Offer]:
         """The menu that Esc opens."""
-        offers = [Offer("Tab", "Go to another post", "posts")] if len(self.seats) > 1 else []
-        if not self.read_only:
-            auto = "manual" if self.seat.post.auto else "auto"
-            if self.seat.instructor:
-                offers.append(Offer("t", "Put a train on", "train(True)"))
-            offers += [
-                Offer("b", "Ring a bell", "bells"),
-                Offer("p", "Telephone", "phone"),
-                Offer("o", "Give a written order", "order"),
-                Offer(":", "Command line", "type"),
-                Offer("h", f"{'Hide' if self.hints else 'Show'} the next move", "hints"),
-                Offer(
-                    "",
-                    "Take this post"
-                    if auto == "manual"
-                    else "Let the automatic signaller work this post",
-                    f"give('{auto}')",
-                ),
-            ]
-        return [
-            *offers,
-            Offer("x", "Look inside a field", "cutaway"),
-            Offer("r", "Train register", "register"),
-            Offer("s", f"Turn the sound {'on' if self.sound.muted else 'off'}", "sound"),
-            Offer("?", "Help", "help"),
-            Offer("q", "Quit", "app.quit"),
-        ]
+        return whole_menu(self)
 
     def compose(self) -> ComposeResult:
         yield self.board
@@ -233,8 +222,7 @@ class PostScreen(Screen[None]):
 
     def action_latch(self) -> None:
         if part := self.scene.chosen:
-            line = moves.latch(self.seat.post, part).line
-            self.give(*(("stop", line) if line.startswith("letgo") and self.seat.jobs else (line,)))
+            self.give(*moves.latch_lines(self.seat, part))
 
     def action_nudge(self, way: int) -> None:
         if (part := self.scene.chosen) and part.kind == LEVER:
@@ -311,10 +299,24 @@ class PostScreen(Screen[None]):
         self.redraw()
 
     def action_follow_hint(self) -> None:
-        pass
+        post = self.seat.post
+        if self.seat.jobs or post.auto or not (line := next_move(post).line):
+            return
+        if part := moves.part_of(post, post.parse(line)):
+            self.choose(part)
+        self.give(line)
+
+    def action_pace(self, way: int) -> None:
+        speed = self.seat.post.speed
+        beyond = [other for other in SPEEDS[::way] if (other - speed) * way > 0]
+        self.hands.set_speed(beyond[0] if beyond else speed)
+
+    def action_clock(self) -> None:
+        if isinstance(self.stage, Clocked):
+            self.menus.clock()
 
     def action_sound(self) -> None:
-        self.sound.muted = not self.sound.muted
+        Sound.muted = not Sound.muted
         self.tell(f"The sound is {'off' if self.sound.muted else 'on'}.")
 
     def _names(self) -> Iterator[str]:
@@ -353,4 +355,5 @@ class PostScreen(Screen[None]):
         chosen = None if self.read_only else scene.chosen
         scene.advice = moves.advice(self.seat.post, chosen) if chosen else ""
         scene.offers = self.offers()
-        self.board.paint(draw_board(scene, width, height))
+        scene.hint = self.hint() if self.hints else ""
+        self.board.paint(self.picture(width, height))

@@ -49,6 +49,7 @@ class Scene:
     advice: str = ""  # about the chosen part
     narration: str = ""
     status: str = ""
+    speed: float | None = None  # shown instead of the post's own
     offers: Sequence[Offer] = ()
 
     @property

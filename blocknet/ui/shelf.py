@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Final, NamedTuple
 
 from blocknet.ui import palette
-from blocknet.ui.canvas import Canvas, wrap
+from blocknet.ui.canvas import Canvas, width_of, wrap
 from blocknet.ui.scene import Part, Scene
 
 NARROWEST: Final = 7
@@ -35,8 +35,9 @@ def arrange(groups: Sequence[Sequence[Part]], shown: Part | None, room: int, wid
     """The page with `shown` on it. A group stays on one page if it can."""
     parts = [part for group in groups for part in group]
     width = min(widest, (room - 1) // max(len(parts), 1) - 1)
-    if width >= NARROWEST:
-        width -= 1 - width % 2  # odd, so that a rod can stand in the middle
+    width -= 1 - width % 2  # odd, so that a rod can stand in the middle
+    longest = max((width_of(word) for part in parts for word in part.name.split("-")), default=0)
+    if width >= max(NARROWEST, min(longest, _PAGED_WIDTH)):
         return Shelf(parts, width, _name_rows(parts, width))
     per_page = max(1, (room - 1 - 2 * _ARROW_WIDTH) // (_PAGED_WIDTH + 1))
     pages: list[list[Part]] = [[]]
@@ -63,17 +64,28 @@ def draw_arrows(canvas: Canvas, shelf: Shelf, y: int) -> None:
             canvas.spot(x, 0, _ARROW_WIDTH, canvas.height, "choose", parts[0])
 
 
-def draw_name(canvas: Canvas, scene: Scene, shelf: Shelf, part: Part, x: int, y: int) -> None:
+def draw_name(
+    canvas: Canvas, scene: Scene, shelf: Shelf, part: Part, x: int, y: int, centred: bool = True
+) -> None:
     """The chosen part's plate is dark on light. A click on a plate opens the part's menu."""
     chosen = part == scene.chosen
     if chosen:
         canvas.fill(x, y, shelf.width, shelf.name_rows, palette.AMBER)
-    for row, line in enumerate(wrap(part.name, shelf.width, shelf.name_rows, "-"), y):
-        canvas.centre(
-            x, row, shelf.width, line, palette.INK if chosen else palette.TEXT, bold=chosen
-        )
+    for row, line in enumerate(_lettering(part.name, shelf.width), y):
+        inset = (shelf.width - width_of(line)) // 2 if centred else 0
+        canvas.put(x + inset, row, line, palette.INK if chosen else palette.TEXT, bold=chosen)
     canvas.spot(x, y, shelf.width, shelf.name_rows, "menu", part)
 
 
+def _lettering(name: str, width: int) -> tuple[str, ...]:
+    """A name breaks at its hyphens, but a last digit is not left alone if that can be helped."""
+    lines = wrap(name, width, _NAME_ROWS, "-")
+    if len(lines) > 1 and len(lines[-1]) == 1:
+        before, _, word = lines[-2].rpartition("-")
+        if before and len(word) + 2 <= width:
+            return (*lines[:-2], before, f"{word}-{lines[-1]}")
+    return lines
+
+
 def _name_rows(parts: Sequence[Part], width: int) -> int:
-    return max((len(wrap(part.name, width, _NAME_ROWS, "-")) for part in parts), default=0)
+    return max((len(_lettering(part.name, width)) for part in parts), default=0)

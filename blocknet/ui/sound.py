@@ -8,7 +8,7 @@ import asyncio
 import sys
 from contextlib import suppress
 from importlib.util import find_spec
-from typing import Any, Final
+from typing import Any, ClassVar, Final
 
 from textual.app import App
 
@@ -16,7 +16,7 @@ _MAX_WAITING: Final = 4
 
 
 class Sound:
-    muted = False
+    muted: ClassVar[bool] = False  # for every screen of this process
 
     def __init__(self) -> None:
         self._tones: asyncio.Queue[int] = asyncio.Queue(_MAX_WAITING)

@@ -69,6 +69,9 @@ class _Strip:
     def draw(self) -> Canvas:
         self.canvas = Canvas(self.width, self.height)
         stretches = self.plan.stretches
+        for way, y in self.inner.items():
+            if self.plan.lane_count(way):
+                self.canvas.put(0, y, "╌" * self.width, palette.IRON)
         for place, stretch in stretches.items():
             self._rails(place, stretch)
         for place, stretch in stretches.items():
@@ -117,10 +120,7 @@ class _Strip:
         facing = self.plan.lanes[place] < self.plan.lanes[onward]
         main, branch = (place, onward) if facing else (onward, place)
         lever = self._lever(main, self.plan.stretches[main].points)
-        if facing:
-            wanted = REVERSED
-        else:
-            wanted = beyond.trailed_from.get(stretch.name, REVERSED)
+        wanted = beyond.trailed_from.get(stretch.name, REVERSED)
         is_set = lever is not None and lever.word == wanted
         x, from_y, to_y = self._ends(stretch)[1], self._row(main), self._row(branch)
         rightward, downward = (stretch.direction == _DOWN) == facing, to_y > from_y
@@ -145,10 +145,10 @@ class _Strip:
             arm, ink = ("┝■" if down else "■┥"), palette.BRIGHT_RED
         x, y = self._ends(stretch)[1] - (not down), self._row(place)
         beside = y + _sign(stretch.direction)
+        if not self.canvas.is_blank(x - 1, beside, 4):
+            x -= 3 * _sign(stretch.direction)  # clear of the points that follow it
         if self.canvas.is_blank(x - 1, beside, 4):
             y = beside
-        else:
-            x -= 2 * _sign(stretch.direction)  # clear of the points that follow it
         self.canvas.put(x, y, arm, ink, bold=True)
         return x, y
 
@@ -206,8 +206,8 @@ class _Strip:
                 self._train(number, place, head_m, train.length_m, train.lamp, train.mishap)
         for post in self.posts.values():
             for seen in post.trains_in_sight():
-                place = next((p for p in self.plan.lanes if str(p) == seen.stretch), None)
-                if place and seen.number not in drawn:
+                place = Place(*seen.stretch.partition(".")[::2])
+                if place in self.plan.lanes and seen.number not in drawn:
                     # A neighbour tells only which stretch a train is on.
                     stretch = self.plan.stretches[place]
                     share = 1 if seen.waiting else 0.5 if seen.stretch == seen.tail_stretch else 0.1

@@ -1,0 +1,118 @@
+"""`blocknet play`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from cyclopts import Parameter
+
+from blocknet.errors import BadInput
+
+if TYPE_CHECKING:
+    from blocknet.ui.shift import Shift
+
+DEFAULT_LAYOUT = "line"
+
+Flag = Annotated[bool, Parameter(negative=())]
+
+
+def play(
+    layout: str | None = None,
+    /,
+    *,
+    post: Annotated[str | None, Parameter(name="--as")] = None,
+    lesson: str | None = None,
+    timetable: str | None = None,
+    resume: str | None = None,
+    manual: Flag = False,
+    speed: float = 1.0,
+    net: str = "",
+    seed: int = 0,
+    mute: Flag = False,
+) -> int:
+    """Work a post, each post its own process. With no arguments: a guided first train.
+
+    Parameters
+    ----------
+    layout
+        A shipped name or a folder. Default: line.
+    post
+        The post to start at. Tab goes to the others.
+    lesson
+        A lesson's name or number from `blocknet list`, or a scenario file.
+    timetable
+        A CSV file of trains, or `shipped` for the layout's own.
+    resume
+        Go on with a recorded shift: its folder, its name, or `last`.
+    manual
+        Work every post yourself, with no automatic signaller.
+    speed
+        Of the railway clock.
+    net
+        Faults for every link, as in "delay 200ms jitter 50ms loss 5%".
+    seed
+        Of the network's faults.
+    mute
+        Start with the bells silent.
+    """
+    from blocknet.net.clock import checked_speed
+    from blocknet.net.faults import parse_faults
+    from blocknet.ui.shift import Habits, work_shifts
+    from blocknet.ui.terminal import needs_terminal
+
+    habits = Habits(checked_speed(speed), parse_faults(net), seed, manual, mute)
+    is_free_play = manual or any(given is not None for given in (layout, post, timetable, resume))
+    if lesson is not None and is_free_play:
+        raise BadInput("A lesson has its own layout, post and trains. Give --lesson by itself.")
+    if resume is not None:
+        shift = _resumed(resume, layout, post, timetable)
+    elif is_free_play or (lesson is None and (net or speed != 1)):
+        shift = _new(DEFAULT_LAYOUT if layout is None else layout, post, timetable)
+    else:
+        shift = _lesson(lesson)
+    needs_terminal("blocknet play", "blocknet run plays a scenario without one.")
+    return work_shifts(shift, habits)
+
+
+def _lesson(name: str | None) -> "Shift":
+    from blocknet.sim.lesson import FIRST_LESSON, find_lesson
+    from blocknet.ui.shift import Shift
+
+    return Shift.of_lesson(find_lesson(FIRST_LESSON if name is None else name))
+
+
+def _new(word: str, post: str | None, timetable: str | None) -> "Shift":
+    from blocknet.layout.load import load_layout
+    from blocknet.ui.shift import Shift
+
+    layout = load_layout(word)
+    shift = Shift(layout, next(iter(layout.posts)) if post is None else layout.find_post(post).name)
+    if timetable is None:
+        return shift
+    from blocknet.training.timetable import find_timetable
+
+    is_own = timetable.casefold() == "shipped" and Path(word).is_dir()
+    found = find_timetable(word if is_own else timetable, layout)
+    return shift._replace(start_ms=found.start_ms, trains=found.commands)
+
+
+def _resumed(word: str, named: str | None, post: str | None, timetable: str | None) -> "Shift":
+    from blocknet.layout.load import load_layout
+    from blocknet.net.record import open_record
+    from blocknet.ui.shift import Shift
+
+    if timetable is not None:
+        raise BadInput("A resumed shift has its trains already. Leave out --timetable.")
+    with open_record(word) as record:
+        layout, folder = record.layout, record.path
+        missing = [name for name in layout.posts if not (folder / name).is_dir()]
+        if len(missing) == len(layout.posts):
+            raise BadInput(f"{folder} is one post's state folder. Name the folder of the shift.")
+        if missing:
+            raise BadInput(
+                f"{folder} has no journal of {', '.join(missing)}. "
+                "Resume a single post with blocknet post --state."
+            )
+    if named is not None and load_layout(named).digest != layout.digest:
+        raise BadInput(f"That shift is on layout {layout.name}, not {named}. Leave the layout out.")
+    start = next(iter(layout.posts)) if post is None else layout.find_post(post).name
+    return Shift(layout, start, folder=folder)

@@ -1,0 +1,179 @@
+"""Slow motion: a copy of a field and its partner, worked a half-wave at a time."""
+
+from collections.abc import Iterator
+from typing import Final, NamedTuple
+
+from blocknet.apparatus import field as fields
+from blocknet.apparatus.field import DOWN, HALF, TEETH, UP, Field, FieldSpec
+
+STROKE: Final = "stroke"
+EARLY: Final = "let go early"
+NO_CURRENT: Final = "no current"
+BELL: Final = "bell"
+FREED: Final = "freed"
+LIVE_MAGNET: Final = "live magnet"
+TRIALS: Final = {
+    "ac": (STROKE, EARLY, NO_CURRENT, BELL, FREED),
+    "dc": (STROKE, FREED, LIVE_MAGNET),
+    "blind": (STROKE,),
+}
+_EARLY_CYCLES: Final = 5
+_BELL_PULSES: Final = 5
+
+
+class Works(NamedTuple):
+    """One field with its case off."""
+
+    title: str
+    spec: FieldSpec
+    field: Field
+
+
+class Still(NamedTuple):
+    """One picture of a trial."""
+
+    own: Works
+    partner: Works | None
+    polarity: int | None = None  # of the half-wave that led to it; None for a move of the hand
+    words: str = ""
+
+
+def trial(name: str, own: Works, partner: Works | None, current_ma: float) -> list[Still]:
+    """Each field keeps its pawls and its defects, but starts from where the trial needs it."""
+    own = _set(own, blocked=name in (FREED, BELL))
+    partner = partner and _set(partner, blocked=not own.field.latched)
+    if own.spec.kind != "ac":
+        return list(_without_sector(name, own))
+    if name == BELL:
+        return list(_bell(own, partner, current_ma))
+    cycles = _EARLY_CYCLES if name == EARLY else TEETH
+    if name != FREED:
+        return list(_stroke(own, partner, cycles, 0 if name == NO_CURRENT else current_ma))
+    stills = _stroke(partner or _set(own, blocked=False), own, cycles, current_ma)
+    return [s._replace(own=s.partner or own, partner=partner and s.own) for s in stills]
+
+
+def account(own: Works, partner: Works | None) -> str:
+    """How the pair stands, and what follows from that."""
+    if partner and partner.field.button != UP and own.field.button == UP:
+        own, partner = partner, own
+    name, spec, field = own
+    far_locked = partner is not None and partner.field.latched
+    if spec.kind == "blind":
+        return "A blind field has no sector and no pawl. Its button only works contacts."
+    if spec.kind == "dc":
+        return _dc_account(field)
+    if field.button == HALF:
+        return (
+            f"The full-blocking pawl has stopped the button of {name} half-way, clear of the "
+            "repeat pawl. It can be pressed again, and the stroke finished."
+        )
+    if field.button == DOWN:
+        return _stroke_account(own, partner)
+    if field.caught:
+        return f"The change pawl keeps the rod of {name} down, until a whole stroke is given."
+    if (
+        field.latched
+        and partner
+        and far_locked
+        and (field.teeth, partner.field.teeth) != (TEETH, TEETH)
+    ):
+        return (
+            f"Jammed: {name} locked at {field.teeth} teeth, but {partner.title} has not risen far "
+            "enough to be free. Both repeat pawls are in, so neither button goes down and no "
+            "current can be sent. Only a broken seal and a finger on the escapement help."
+        )
+    if field.latched:
+        return (
+            f"{name} is blocked: the locking pawl holds its rod down, and the repeat pawl its "
+            "button up. Only its partner's current can lift the sector again."
+        )
+    return f"{name} is free: the rod is up and the button can be pressed."
+
+
+def _stroke_account(own: Works, partner: Works | None) -> str:
+    name, spec, field = own
+    if fields.holds_button(spec, field):
+        let_go = "the full-blocking pawl stops the button half-way"
+    elif field.latched:
+        let_go = "both fields stay blocked"
+    else:
+        let_go = "the change pawl keeps the rod down" if field.caught else "the rod rises again"
+    if not field.latched:
+        return (
+            f"The button holds the rod of {name} down. Each cycle rocks the escapement and lets "
+            f"the sector fall by a tooth. Let go now, and {let_go}."
+        )
+    if partner and partner.field.latched:
+        return (
+            f"{name} is locked already, but {partner.title} is not free until it has risen "
+            f"{partner.spec.frees_at} teeth. Let go now, and {let_go}."
+        )
+    freed = f"{partner.title} is free, and " if partner else ""
+    return f"{freed}{name} is locked. Crank on to the end, then let go."
+
+
+def _dc_account(field: Field) -> str:
+    if field.caught:
+        return "The magnet was live as the button went down: the auxiliary pawl holds the rod."
+    if field.latched:
+        return "Pressing alone has blocked it. A short current through the magnet lifts the pawl."
+    return "The DC field is free. It needs no crank: pressing blocks it."
+
+
+def _set(works: Works, blocked: bool) -> Works:
+    field = Field(TEETH * blocked, latched=blocked)
+    return works._replace(field=fields.with_defects(works.spec, field, set(works.field.defects)))
+
+
+def _press(works: Works) -> Works:
+    return works._replace(field=fields.press(works.spec, works.field))
+
+
+def _let_go(works: Works) -> Works:
+    button = HALF if fields.holds_button(works.spec, works.field) else UP
+    return works._replace(field=works.field._replace(button=button))
+
+
+def _swing(works: Works, polarity: int, current_ma: float) -> Works:
+    return works._replace(field=fields.half_wave(works.spec, works.field, polarity, current_ma))
+
+
+def _stroke(own: Works, partner: Works | None, cycles: int, current_ma: float) -> Iterator[Still]:
+    yield Still(own, partner)
+    own = _press(own)
+    yield Still(own, partner)
+    open_loop = "The loop is open somewhere, so no current flows and neither sector moves."
+    for polarity in (1, -1) * (cycles if current_ma else 3):
+        own = _swing(own, polarity, current_ma)
+        partner = partner and _swing(partner, polarity, current_ma)
+        yield Still(own, partner, polarity) if current_ma else Still(own, partner, 0, open_loop)
+    yield Still(_let_go(own), partner)
+
+
+def _bell(own: Works, partner: Works | None, current_ma: float) -> Iterator[Still]:
+    words = (
+        "The bell's current pulses, but always the same way. The armature swings over once and "
+        "stays there, so no tooth gets by: ringing frees no field."
+    )
+    yield Still(own, partner, None, words)
+    for polarity in (1, 0) * _BELL_PULSES:
+        if polarity:
+            own = _swing(own, polarity, current_ma)
+            own = own._replace(field=fields.bell_current(own.spec, own.field))
+        if own.field.teeth < TEETH:
+            words = (
+                "These teeth push the knives back between pulses, so even a bell lifts the sector."
+            )
+        yield Still(own, partner, polarity, words)
+
+
+def _without_sector(name: str, own: Works) -> Iterator[Still]:
+    yield Still(own, None)
+    if name != FREED:
+        own = _press(own)
+        yield Still(own, None)
+    if name != STROKE:
+        own = own._replace(field=fields.feed(own.field))
+        yield Still(own, None, 1)
+    yield Still(_let_go(own), None)
