@@ -1,6 +1,7 @@
 """The conditions of `expect` and `wait until`."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from difflib import get_close_matches
 from typing import NamedTuple
 
 from blocknet.apparatus.field import TEETH, colour
@@ -11,13 +12,16 @@ from blocknet.post.events import ALARMS, Alarm
 from blocknet.post.machine import Post
 from blocknet.post.words import Words
 from blocknet.railway.territory import GONE
-from blocknet.text import find, lookup
+from blocknet.text import find, fold, lookup
 
 Posts = Mapping[str, Post]  # those that are running
 Look = Callable[[Posts, Sequence[Alarm]], list[str]]
+Test = Callable[[Posts, Sequence[Alarm]], bool]
 
+_SUBJECTS = ("safe", "alarm", "train", "trains", "all", "link")
 _SEAL = ("sealed", "unsealed")
 _NOT_RUNNING = ["not running"]
+_TRAINS_LISTED = 8
 
 
 class Condition(NamedTuple):
@@ -27,8 +31,12 @@ class Condition(NamedTuple):
     wanted: tuple[str, ...]
     look: Look
     on_real_time: bool = False  # links do not hurry when the railway clock does
+    test: Test | None = None  # answers in place of `wanted`, without gathering the facts
+    spans_posts: bool = False  # sights of several posts that differ in age could mislead it
 
     def holds(self, posts: Posts, alarms: Sequence[Alarm]) -> bool:
+        if self.test:
+            return self.test(posts, alarms)
         found = self.look(posts, alarms)
         return all(fact in found for fact in self.wanted)
 
@@ -38,7 +46,35 @@ class Condition(NamedTuple):
 
 def read_condition(layout: Layout, words: Words, own: str = "") -> Condition:
     """Read up to the end of the line or `within`. Under `send`, `own` is the one post in view."""
-    match words.accept("safe", "alarm", "train", "link"):
+    alternatives: list[Condition] = []
+    while not alternatives or words.accept("or"):
+        parts = [_single(layout, words, own)]
+        while words.accept("and"):
+            parts.append(_single(layout, words, own))
+        alternatives.append(_joined(parts, all))
+    return _joined(alternatives, any)
+
+
+def _joined(parts: list[Condition], join: Callable[[Iterable[bool]], bool]) -> Condition:
+    if len(parts) == 1:
+        return parts[0]
+    return Condition(
+        "",
+        tuple(fact for part in parts for fact in part.wanted),
+        lambda posts, alarms: ["; ".join(dict.fromkeys(p.found(posts, alarms) for p in parts))],
+        any(part.on_real_time for part in parts),
+        lambda posts, alarms: join(part.holds(posts, alarms) for part in parts),
+        any(part.spans_posts for part in parts),
+    )
+
+
+def _single(layout: Layout, words: Words, own: str) -> Condition:
+    match keyword := words.accept(*_SUBJECTS):
+        case "all" | "trains":
+            if keyword == "all":
+                words.keyword(["trains"], "the word")
+            words.keyword(["gone"], "the word")
+            return _trains_gone([own] if own else list(layout.posts))
         case "safe":
             return Condition("", ("safe",), _alarms)
         case "alarm":
@@ -47,7 +83,10 @@ def read_condition(layout: Layout, words: Words, own: str = "") -> Condition:
             return _train(layout, words, own)
         case "link":
             return _link(layout, words, own)
-    post, item = read_item(layout, words.word("a condition"), own)
+    word = words.word("a condition")
+    if not own and "." not in word and (near := get_close_matches(fold(word), _SUBJECTS, 1, 0.7)):
+        raise BadInput(f"There is no condition '{word[:40]}'. Did you mean {near[0]}?")
+    post, item = read_item(layout, word, own)
     return _item(post, item, words)
 
 
@@ -74,11 +113,35 @@ def read_link(layout: Layout, words: Words) -> tuple[str, str]:
 
 
 def _more(words: Words, wanted: list[str]) -> bool:
-    return not wanted or (bool(words) and words.peek() != "within")
+    return not wanted or (bool(words) and words.peek() not in ("within", "and", "or"))
 
 
 def _alarms(posts: Posts, alarms: Sequence[Alarm]) -> list[str]:
     return [f"alarm {alarm.kind}" for alarm in alarms] or ["safe"]
+
+
+def _trains_gone(names: list[str]) -> Condition:
+    def test(posts: Posts, alarms: Sequence[Alarm]) -> bool:
+        for name in names:
+            post = posts.get(name)
+            if post is None or post.territory.booked or post.territory.trains or post.handed:
+                return False
+        return True
+
+    def look(posts: Posts, alarms: Sequence[Alarm]) -> list[str]:
+        facts = [f"{name} not running" for name in names if name not in posts]
+        for post in (posts[name] for name in names if name in posts):
+            for number, running in post.territory.trains.items():
+                where = "waiting at" if running.waiting_at else "on"
+                place = running.waiting_at or running.path[-1]
+                facts.append(f"train {number} {where} {post.name}.{place}")
+            facts += [f"train {number} leaving {post.name}" for number in post.handed]
+            if booked := len(post.territory.booked):
+                facts.append(f"{booked} still to start at {post.name}")
+        more = ["…"] if len(facts) > _TRAINS_LISTED else []
+        return facts[:_TRAINS_LISTED] + more or ["all trains gone"]
+
+    return Condition("", (), look, test=test, spans_posts=True)
 
 
 def _link(layout: Layout, words: Words, own: str) -> Condition:

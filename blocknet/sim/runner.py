@@ -6,10 +6,25 @@ from typing import Final, NamedTuple
 
 from blocknet.post.commands import Command
 from blocknet.post.hand import Job
+from blocknet.sim.conditions import Condition
 from blocknet.sim.stage import Stage
-from blocknet.sim.steps import Crash, Do, Expect, Incident, Net, Restart, Say, Step, Wait
+from blocknet.sim.steps import (
+    DEFAULT_LIMIT_MS,
+    Crash,
+    Cue,
+    Do,
+    Expect,
+    Incident,
+    Net,
+    Restart,
+    Say,
+    Step,
+    Task,
+    Wait,
+)
 
 ARRIVAL_LIMIT_MS: Final = 30 * 60_000.0
+_ROUNDING_MS: Final = 1e-3
 
 
 class Failure(Exception):
@@ -24,6 +39,7 @@ class _Pending(NamedTuple):
     step: Step
     is_done: Callable[[], bool]
     complaint: Callable[[], str]  # once done; empty if all went well
+    deadline_ms: float = inf  # when it is done, even if nothing happens then
 
 
 class Runner:
@@ -33,6 +49,7 @@ class Runner:
         self.expected_alarms: set[str] | None = set()  # None: no alarm fails the run
         self._background: list[_Pending] = []
         self._alarms_judged = 0
+        self._goals: list[Condition] = []  # of the tasks that are open
 
     async def play(self, steps: Iterable[Step]) -> None:
         """Raises Failure at the first step that goes wrong."""
@@ -77,6 +94,10 @@ class Runner:
                 await stage.restart(post)
             case Say(text) if self.say:
                 self.say(text)
+            case Task(goal):
+                self._goals.append(goal)
+            case Cue("done") if self._goals:
+                await self._wait(step, Wait(DEFAULT_LIMIT_MS, self._goals.pop()))
         self._judge(step)
 
     async def finish(self, last: Step) -> None:
@@ -142,8 +163,10 @@ class Runner:
         stage, condition = self.stage, wait.condition
         deadline_ms = stage.now_ms + wait.limit_ms
 
+        test = condition and (condition.test or condition.holds)
+
         def holds() -> bool:
-            return condition is not None and condition.holds(stage.posts, stage.alarms)
+            return test is not None and test(stage.posts, stage.alarms)
 
         def complaint() -> str:
             if condition is None or holds():
@@ -151,15 +174,27 @@ class Runner:
             return f"the time ran out; found {condition.found(stage.posts, stage.alarms)}"
 
         if step.background:
-            pending = _Pending(step, lambda: holds() or stage.now_ms >= deadline_ms, complaint)
-            self._background.append(pending)
+
+            def is_done() -> bool:
+                return holds() or stage.now_ms >= deadline_ms - _ROUNDING_MS
+
+            self._background.append(_Pending(step, is_done, complaint, deadline_ms))
             return
         await stage.look()
-        on_real_time = condition is not None and condition.on_real_time
-        if not await self._until(step, holds, wait.limit_ms, on_real_time) and condition:
+        if condition is None:
+            await self._until(step, bool, wait.limit_ms)
+            return
+        left_ms = wait.limit_ms
+        while await self._until(step, holds, left_ms, condition.on_real_time):
+            if not condition.spans_posts:
+                return
             await stage.look()
-            if found := complaint():
-                raise Failure(step, found)
+            if holds():
+                return
+            left_ms = max(0.0, deadline_ms - stage.now_ms)
+        await stage.look()
+        if found := complaint():
+            raise Failure(step, found)
 
     async def _post_with(self, step: Step, train: str) -> str:
         """The post that has the train. One that is between two posts is waited for."""
@@ -180,19 +215,30 @@ class Runner:
     async def _until(
         self, step: Step, holds: Callable[[], bool], limit_ms: float, on_real_time: bool = False
     ) -> bool:
+        stage, background = self.stage, self._background
         failure: list[Failure] = []
 
         def is_over() -> bool:
-            try:
-                self._judge(step)
-            except Failure as error:
-                failure.append(error)
-            return bool(failure) or holds()
+            """Asked after every event, so the usual way through it is short."""
+            if background or len(stage.alarms) != self._alarms_judged:
+                try:
+                    self._judge(step)
+                except Failure as error:
+                    failure.append(error)
+            return True if failure else holds()
 
-        held = await self.stage.until(is_over, limit_ms, on_real_time)
-        if failure:
-            raise failure[0]
-        return held
+        end_ms = stage.now_ms + limit_ms
+        while True:
+            deadline_ms = min((pending.deadline_ms for pending in background), default=inf)
+            if deadline_ms >= end_ms:
+                held = await stage.until(is_over, limit_ms, on_real_time)
+            else:
+                held = await stage.until(is_over, max(0.0, deadline_ms - stage.now_ms)) or is_over()
+                limit_ms = max(0.0, end_ms - stage.now_ms)
+            if failure:
+                raise failure[0]
+            if held or deadline_ms >= end_ms:
+                return held
 
     def _judge(self, step: Step) -> None:
         """Fail on an alarm that no line expects, or on a background step that went wrong."""

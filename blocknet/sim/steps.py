@@ -1,6 +1,7 @@
 """The steps of a scenario, as they are read from its lines."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Final
 
 from blocknet.errors import BadInput, suggest
@@ -11,7 +12,9 @@ from blocknet.post.words import Words
 from blocknet.railway.track import DIRECTIONS
 from blocknet.railway.train import INCIDENTS
 from blocknet.sim.conditions import Condition, read_condition, read_item, read_link, read_post
-from blocknet.text import find
+from blocknet.text import find, fold, lookup
+from blocknet.training.rules import RULES
+from blocknet.training.timetable import find_timetable, load_timetable
 
 DEFAULT_LIMIT_MS: Final = 30 * 60_000.0
 
@@ -22,6 +25,8 @@ class Do:
 
     commands: tuple[tuple[str, Command], ...]
     refused: bool = False
+    asked: bool = False  # in a lesson the trainee gives it
+    start_ms: float | None = None  # a timetable's: when its shift begins
 
 
 @dataclass(frozen=True)
@@ -64,7 +69,22 @@ class Say:
     text: str
 
 
-Action = Do | Incident | Expect | Wait | Net | Crash | Restart | Say
+@dataclass(frozen=True)
+class Task:
+    """The steps from here to `done` are one way to this goal. A trainee may find another."""
+
+    goal: Condition
+
+
+@dataclass(frozen=True)
+class Cue:
+    """A word to whoever presents a lesson: done, pause, show, title, allow, accident, unaided."""
+
+    kind: str
+    text: str = ""
+
+
+Action = Do | Incident | Expect | Wait | Net | Crash | Restart | Say | Task | Cue
 
 
 @dataclass(frozen=True)
@@ -77,22 +97,25 @@ class Step:
 
 _STEP_WORDS: Final = (
     *("refuse", "expect", "wait", "train", "auto", "manual", "reset"),
-    *("fault", "repair", "net", "crash", "restart", "say"),
+    *("fault", "repair", "net", "crash", "restart", "say", "timetable"),
+    *("ask", "task", "done", "pause", "show", "title", "allow", "accident", "unaided"),
 )
 
 
-def parse_step(layout: Layout, line: str, number: int = 0, own: str = "") -> Step | None:
+def parse_step(
+    layout: Layout, line: str, number: int = 0, own: str = "", beside: Path = Path()
+) -> Step | None:
     """Read one line; None if it is blank. With `own`, that post's name may be left out."""
     text = line.partition("#")[0].strip()
     if not text:
         return None
     words = Words(text.removesuffix("&"))
-    action = _read_action(layout, words, own)
+    action = _read_action(layout, words, own, beside)
     words.end()
     return Step(action, words.line, number, text.endswith("&"))
 
 
-def _read_action(layout: Layout, words: Words, own: str) -> Action:
+def _read_action(layout: Layout, words: Words, own: str, beside: Path) -> Action:
     match keyword := words.accept(*_STEP_WORDS):
         case "refuse":
             return Do((_read_command(layout, words.rest(), own),), refused=True)
@@ -100,9 +123,9 @@ def _read_action(layout: Layout, words: Words, own: str) -> Action:
             return Expect(read_condition(layout, words, own))
         case "wait":
             if not words.accept("until"):
-                return Wait(words.duration_ms())
+                return Wait(_read_duration_ms(words))
             condition = read_condition(layout, words, own)
-            limit_ms = words.duration_ms() if words.accept("within") else DEFAULT_LIMIT_MS
+            limit_ms = _read_duration_ms(words) if words.accept("within") else DEFAULT_LIMIT_MS
             return Wait(limit_ms, condition)
         case "train":
             return _read_train(layout, words, own)
@@ -122,7 +145,37 @@ def _read_action(layout: Layout, words: Words, own: str) -> Action:
             return Crash(name) if keyword == "crash" else Restart(name)
         case "say":
             return Say(words.rest())
+        case "timetable":
+            return _read_timetable(layout, words.rest(), own, beside)
+        case "ask":
+            refused = bool(words.accept("refuse"))
+            return Do((_read_command(layout, words.rest(), own),), refused, asked=True)
+        case "task":
+            return Task(read_condition(layout, words, own))
+        case "done" | "pause" | "unaided":
+            return Cue(keyword)
+        case "show":
+            return Cue(keyword, layout.find_post(words.word("a post")).name)
+        case "title" | "accident":
+            return Cue(keyword, words.rest() or words.word("some words"))
+        case "allow":
+            return Cue(keyword, words.keyword(RULES, "a rule"))
     return Do((_read_command(layout, words.rest(), own),))
+
+
+def _read_duration_ms(words: Words) -> float:
+    """A time, which may come in parts, as in 1m 30s."""
+    duration_ms = words.duration_ms()
+    while words.peek()[:1].isdigit():
+        duration_ms += words.duration_ms()
+    return duration_ms
+
+
+def _read_timetable(layout: Layout, file: str, own: str, beside: Path) -> Do:
+    path = beside / file.strip("\"'").replace("\\", "/")
+    timetable = load_timetable(path, layout) if file else find_timetable("", layout)
+    commands = tuple(booking for booking in timetable.commands if own in ("", booking[0]))
+    return Do(commands, start_ms=timetable.start_ms)
 
 
 def _read_command(layout: Layout, text: str, own: str) -> tuple[str, Command]:
@@ -130,12 +183,16 @@ def _read_command(layout: Layout, text: str, own: str) -> tuple[str, Command]:
     if colon and len(name.split()) == 1:
         post = read_post(layout, name.strip(), own).name
         return post, parse_command(layout, post, command)
-    first = (text.split() or [""])[0]
-    if first.casefold() in VERBS:
+    if not text:
+        raise BadInput("A command is missing. Write it as POST: COMMAND.")
+    first, _, rest = text.partition(" ")
+    if rest and not own and (named := lookup(first, layout.posts)):
+        raise BadInput(f"A colon is missing after the post. Write it as {named}: {rest[:80]}")
+    if fold(first) in VERBS:
         if own:
             return own, parse_command(layout, own, text)
         raise BadInput(f"'{text[:80]}' needs its post. Write it as POST: {text[:80]}")
-    if first.casefold() == "layout":
+    if fold(first) == "layout":
         raise BadInput("`layout` must be the first step of a scenario, and stand only there.")
     known = (*_STEP_WORDS, *(VERBS if own else (f"{post}:" for post in layout.posts)))
     raise BadInput(f"There is no step '{first[:40]}'. {suggest(first, known)}")

@@ -1,0 +1,1 @@
+"""The duties that are left to people. One small class watches each."""

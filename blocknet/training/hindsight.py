@@ -1,0 +1,160 @@
+"""How the line stood at each moment of a shift, worked out from its events alone."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from contextlib import suppress
+from typing import NamedTuple
+
+from blocknet.apparatus.field import at_rest
+from blocknet.errors import BadInput
+from blocknet.layout.model import Layout
+from blocknet.post.commands import Command, parse_command
+from blocknet.post.events import Event
+from blocknet.railway.track import Place
+
+
+class Part(NamedTuple):
+    """A signal, lever, field or lock. A signal also stands for the track that leads up to it."""
+
+    post: str
+    name: str
+
+    def __str__(self) -> str:
+        return f"{self.post}.{self.name}"
+
+
+class Passage(NamedTuple):
+    train: str
+    time_ms: float
+    lamp: bool
+
+
+class Hindsight:
+    def __init__(self, layout: Layout, recorded: Collection[str]) -> None:
+        self.layout, self.recorded = layout, recorded
+        self.signals = {
+            Part(name, stretch.signal): stretch
+            for name, post in layout.posts.items()
+            for stretch in post.track.values()
+            if stretch.signal
+        }
+        self.start_fields: dict[Part, Part] = {}  # → the signal that ends their section
+        self.end_fields: dict[Part, Part] = {}
+        for signal, stretch in self.signals.items():
+            if stretch.enters:
+                self._find_section_fields(signal, stretch.enters)
+        self.words = {
+            Part(name, field): at_rest(spec).word
+            for name, post in layout.posts.items()
+            for field, spec in post.box.fields.items()
+        }
+        self.travel: dict[Part, float] = defaultdict(float)
+        self.before: dict[Part, set[str]] = defaultdict(set)  # trains not wholly past a signal
+        self.passing: dict[str, Part] = {}  # the signal that a train's head has last passed
+        self.passages: dict[Part, Passage] = {}  # the last train wholly past each signal
+        self.standing: dict[str, Part | None] = {}  # at a signal, or else on the open line
+        self.overran: dict[Part, str] = {}
+        self.switched_out: set[str] = set()
+
+    def command(self, event: Event) -> Command | None:
+        if event.kind in ("command", "refused"):
+            with suppress(BadInput):
+                return parse_command(self.layout, event.post, event.data["line"])
+        return None
+
+    def ahead(self, signal: Part) -> Part | None:
+        """The next signal that a train would come to, as the points lie now."""
+        post, stretch = signal.post, self.signals[signal]
+        while True:
+            turns = stretch.to_reversed and self.travel[Part(post, stretch.points)] > 50
+            place = stretch.to_reversed if turns else stretch.to
+            if place is None:
+                return None
+            post, stretch = place.post, self.layout.posts[place.post].track[place.stretch]
+            if stretch.signal:
+                return Part(post, stretch.signal)
+
+    def in_the_way(self, signal: Part) -> list[str]:
+        """The trains that one let past `signal` could run into."""
+        ahead = self.ahead(signal)
+        if ahead is None:
+            return []
+        trains = self.before[ahead] - self.before[signal]
+        return sorted(n for n in trains if self.passing.get(n) != ahead or n in self.standing)
+
+    def see(self, event: Event, command: Command | None) -> None:
+        post = event.post
+        if event.kind == "field":
+            self.words[Part(post, event.data["field"])] = event.data["word"]
+        elif event.kind == "train":
+            self._see_train(event)
+        elif event.kind == "command" and command:
+            locks = self.layout.posts[post].box.key_locks
+            if command.verb in ("pull", "restore"):
+                self.travel[Part(post, command.item)] = command.amount
+            elif command.verb == "put" and locks[command.other].through:
+                self.switched_out.add(post)
+            elif command.verb == "take" and any(
+                lock.through and lock.key == command.item for lock in locks.values()
+            ):
+                self.switched_out.discard(post)
+
+    def _see_train(self, event: Event) -> None:
+        data = event.data
+        train, signal = data["train"], Part(event.post, data.get("signal", ""))
+        match data["what"]:
+            case "appears" | "waits":
+                self.before[signal].add(train)
+                self.standing[train] = signal
+            case "arrives" if section := self._section_to(event.post, data["direction"]):
+                self.before[section].add(train)
+            case "divided" if section := self._section_to(event.post, data["direction"]):
+                self.before[section].add(train)
+                self.standing[train] = None
+            case "halts":
+                self.standing[train] = None
+            case "starts":
+                self.standing.pop(train, None)
+                self._forget_overrun(train)
+            case "passes":
+                self.passing[train] = signal
+                self.before[signal].add(train)
+                if (ahead := self.ahead(signal)) and ahead.post in self.recorded:
+                    self.before[ahead].add(train)
+                if data["authority"] == "none":
+                    self.overran[signal] = train
+            case "passed":
+                self.before[signal].discard(train)
+                self.passages[signal] = Passage(train, event.time_ms, data["lamp"])
+            case "set back" if (last := self.passing.get(train)) and last.post == event.post:
+                self._forget(train)
+                self.before[last].add(train)
+            case "gone" | "removed":
+                self._forget(train)
+
+    def _forget(self, train: str) -> None:
+        for trains in self.before.values():
+            trains.discard(train)
+        self.passing.pop(train, None)
+        self.standing.pop(train, None)
+        self._forget_overrun(train)
+
+    def _forget_overrun(self, train: str) -> None:
+        self.overran = {signal: n for signal, n in self.overran.items() if n != train}
+
+    def _section_to(self, post: str, direction: str) -> Part | None:
+        for stretch in self.layout.posts[post].track.values():
+            if stretch.section and stretch.signal and stretch.direction == direction:
+                return Part(post, stretch.signal)
+        return None
+
+    def _find_section_fields(self, signal: Part, end: Place) -> None:
+        box = self.layout.posts[signal.post].box
+        levers = {signal.name, *box.levers[signal.name].routes}
+        section = Part(end.post, self.layout.posts[end.post].track[end.stretch].signal)
+        for wire in box.wires.values():
+            spec = box.fields[wire.field]
+            acts_on = {*spec.holds, *spec.holds_jointly, *spec.lever_lock, *spec.button_lock}
+            if wire.peer == end.post and levers & acts_on:
+                self.start_fields[Part(signal.post, wire.field)] = section
+                self.end_fields[Part(wire.peer, wire.far_field)] = section

@@ -1,0 +1,143 @@
+"""`run --watch`: a scenario played on the screen."""
+
+import asyncio
+from typing import ClassVar, Final
+
+from textual.binding import Binding, BindingType
+
+from blocknet.net.faults import Faults
+from blocknet.sim.paced import FRAME_S, PacedLine
+from blocknet.sim.runner import Failure, Runner
+from blocknet.sim.scenario import Scenario
+from blocknet.sim.seat import VirtualSeat
+from blocknet.sim.steps import Crash, Cue, Do, Restart, Say, Step, Task
+from blocknet.ui.app import BlocknetApp
+from blocknet.ui.lesson_keys import part_to_choose
+from blocknet.ui.post_screen import PostScreen
+from blocknet.ui.scene import Offer
+
+SPEEDS: Final = (0.1, 0.25, 0.5, 1, 2, 4, 8, 16, 30, 60, 120, 300, 1000)
+STEP_S: Final = 0.9  # how long a step is announced before it is taken
+READING_S: Final = 0.05  # for each character of narration
+
+
+class WatchScreen(PostScreen):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("space", "pause", id="watch-pause"),
+        Binding("enter,full_stop,n", "one_step", id="watch-step"),
+        Binding("plus,equals_sign", "faster(1)", id="watch-faster"),
+        Binding("minus", "faster(-1)", id="watch-slower"),
+        Binding("f", "follow", id="watch-follow"),
+    ]
+
+    def __init__(self, scenario: Scenario, line: PacedLine) -> None:
+        seats = {name: VirtualSeat(line, name) for name in scenario.layout.posts}
+        super().__init__(seats, next(iter(seats)), read_only=True)
+        self.scenario, self.line = scenario, line
+        self.failure: Failure | None = None
+        self.steps_done = 0
+        self.is_over = False
+        self._following = True
+        self._one_step = False
+        self._words, self._doing = scenario.title, ""
+        self._words_are_old = True
+
+    def on_mount(self) -> None:
+        self.run_worker(self._play(), group="watch")
+
+    def offers(self) -> list[Offer]:
+        return [
+            Offer("Space", "play" if self.line.paused else "pause", "pause"),
+            Offer("↵", "step", "one_step"),
+            Offer("+", "faster", "faster(1)"),
+            Offer("-", "slower", "faster(-1)"),
+            Offer("Tab", "post", "next_post(1)"),
+            Offer("f", "stay" if self._following else "follow", "follow"),
+            Offer("x", "inside", "cutaway"),
+            Offer("r", "register", "register"),
+            Offer("Esc", "menu", "everything"),
+            Offer("q", "quit", "app.quit"),
+        ]
+
+    def action_pause(self) -> None:
+        self.line.paused, self._one_step = not self.line.paused, False
+        self._refresh_words()
+
+    def action_one_step(self) -> None:
+        """Finish the step that is shown, and stop before the next."""
+        self.line.paused, self._one_step = False, True
+        self._refresh_words()
+
+    def action_faster(self, way: int) -> None:
+        beyond = [speed for speed in SPEEDS[::way] if (speed - self.line.speed) * way > 0]
+        self.line.speed = beyond[0] if beyond else self.line.speed
+        self._refresh_words()
+
+    def action_follow(self) -> None:
+        self._following = not self._following
+        self.redraw()
+
+    async def _play(self) -> None:
+        runner, steps = Runner(self.line), self.scenario.steps
+        runner.expect_alarms_of(steps)
+        try:
+            for step in steps:
+                seen = await self._announce(step)
+                await runner.step(step)
+                self.steps_done += 1
+                if seen and self._one_step:
+                    self.line.paused, self._one_step = True, False
+            self.line.paused = False
+            if steps:
+                await runner.finish(steps[-1])
+            self._doing = "The scenario has passed. q quits."
+        except Failure as failure:
+            self.failure, self._words = failure, f"FAILED at line {failure.step.number}: {failure}"
+            self._doing = "q quits."
+        self.is_over = True
+        self._refresh_words()
+
+    async def _announce(self, step: Step) -> bool:
+        """Show what comes next, and give time to take it in. False if there is nothing to see."""
+        match step.action:
+            case Say(text):
+                self._words = text if self._words_are_old else f"{self._words} {text}"
+                self._words_are_old = False
+                return False
+            case Cue("show", post) | Crash(post) | Restart(post) if self._following:
+                self.show_post(post)
+            case Do(((post, command), *_)) if self._following:
+                self.show_post(post)
+                if part := part_to_choose(self.seat.post, command):
+                    self.choose(part)
+        if isinstance(step.action, Task | Cue) and step.action != Cue("done"):
+            return False
+        reading_s = 0 if self._words_are_old else READING_S * len(self._words)
+        self._doing, self._words_are_old = f"Line {step.number}: {step.text}", True
+        self._refresh_words()
+        if not (self._one_step or step.action == Cue("done")):
+            await self.line.linger(STEP_S + reading_s)
+        while self.line.paused:
+            await asyncio.sleep(FRAME_S)
+        if isinstance(step.action, Do) and step.action.refused:
+            post, command = step.action.commands[0]
+            refusal = self.seats[post].post.why_not(command)
+            self.tell(str(refusal or ""), "refusal")
+        elif isinstance(step.action, Do):
+            self.tell("")
+        return True
+
+    def _refresh_words(self) -> None:
+        self.narrate(f"{self._words}\n▶ {self._doing}")
+        self.scene.speed = 0 if self.line.paused or self.is_over else self.line.speed
+
+
+def watch(
+    scenario: Scenario, *, seed: int = 0, faults: Faults | None = None, speed: float = 1.0
+) -> Failure | None:
+    """Play until the viewer quits. Whatever is left of the scenario then is not judged."""
+    line = PacedLine(scenario.layout, seed, faults, scenario.start_ms)
+    line.speed = speed
+    screen = WatchScreen(scenario, line)
+    BlocknetApp(screen).run()
+    return screen.failure
