@@ -63,7 +63,7 @@ def _essence(value: object) -> object:
         return sorted(
             (field.name, _essence(item))
             for field in fields(value)
+            if field.init and field.name != "label"
             if (item := getattr(value, field.name)) not in (field.default, {})
-            and field.name != "label"
         )
     return value

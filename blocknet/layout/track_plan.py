@@ -6,7 +6,7 @@ from typing import Final
 
 from blocknet.layout.origin import Origin
 from blocknet.layout.schema import PostFile, StretchTable
-from blocknet.railway.territory import STAND_OFF_M
+from blocknet.railway.running import STAND_OFF_M
 from blocknet.railway.track import Place
 from blocknet.railway.train import MAX_LENGTH_M
 

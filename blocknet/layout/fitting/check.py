@@ -21,12 +21,12 @@ def check_layout(name_or_path: str | Path) -> tuple[Layout, list[str]]:
     draft = load_draft(find_folder(str(name_or_path), Path()))
     layout, problems = build(draft), Problems()
     with suppress(BadInput):  # there are more than can be listed
-        for origin, rule, text in _findings(draft, layout):
+        for origin, rule, text in findings(draft, layout):
             problems.add(origin, f"[{rule}] {text}")
     return layout, problems.listed()
 
 
-def _findings(draft: Draft, layout: Layout) -> Iterator[Finding]:
+def findings(draft: Draft, layout: Layout) -> Iterator[Finding]:
     for name, file in draft.posts.items():
         post = layout.posts[name]
         yield from fields.findings(file, post)

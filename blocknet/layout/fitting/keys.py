@@ -1,16 +1,14 @@
 """Keys: each fits one lock, and its mark says what kind of lock that is (K6)."""
 
-import re
 from collections.abc import Iterator
 
+from blocknet.apparatus.keys import letter_of
 from blocknet.layout.build import groups
 from blocknet.layout.fitting.finding import Finding
 from blocknet.layout.model import Layout
 from blocknet.layout.reading import Draft
 from blocknet.layout.schema import KeyLockTable, PostFile
 from blocknet.text import fold
-
-_LETTER = re.compile(r"(br|[thbk])(?:[.0-9]|$)")
 
 
 def findings(file: PostFile) -> Iterator[Finding]:
@@ -20,8 +18,7 @@ def findings(file: PostFile) -> Iterator[Finding]:
             yield Finding(key.origin, "K6", f"Key {key.name} fits no lock. Give it one.")
     for lock in file.key_locks.values():
         place, letters = _proper_letters(file, lock)
-        letter = _LETTER.match(fold(lock.key))
-        if (letter[1].capitalize() if letter else "") not in letters:
+        if letter_of(lock.key) not in letters:
             marked = f"starts with {' or '.join(letters)}" if letters[0] else "has no letter"
             text = f"{lock.name} is {place}, so the mark of its key {marked}. Rename {lock.key}."
             yield Finding(file.keys[lock.key].origin, "K6", text)

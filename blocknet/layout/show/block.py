@@ -29,9 +29,9 @@ def block_diagram(layout: Layout) -> Iterator[Table]:
         box, far_box = layout.posts[near].box, layout.posts[far].box
         grid = Table.grid(expand=True, padding=(0, 1))
         grid.add_column(justify="right", ratio=1, overflow="fold")
-        grid.add_column(justify="center", no_wrap=True)
+        grid.add_column(no_wrap=True)
         grid.add_column(ratio=1, overflow="fold")
-        bell = Text(f"{' bell and telephone ':·^39}", "dim")
+        bell = Text(f"{' bell and telephone ':·^41}", "dim")
         grid.add_row(Text(near, "bold blue"), bell, Text(far, "bold blue"))
         for wire in box.wires.values():
             if wire.peer == far:
@@ -46,5 +46,9 @@ def _circuit(left: FieldSpec, wire: WireSpec, right: FieldSpec) -> Text:
     words = f"{arrow} earth" if wire.earthed else arrow
     line = words.center(_WIRE_CELLS, "═" if wire.line_block else "─")
     return Text.assemble(
-        (f"{states[0]:>7} ", "dim"), window(left), line, window(right), (f" {states[1]:<7}", "dim")
+        (f" {states[0]:>7} ", "dim"),
+        window(left),
+        line,
+        window(right),
+        (f" {states[1]:<7} ", "dim"),
     )

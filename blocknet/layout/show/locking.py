@@ -6,6 +6,7 @@ from typing import Final
 from blocknet.apparatus.field import FieldSpec
 from blocknet.apparatus.parts import NORMAL, REVERSED, BoxSpec, LeverSpec
 from blocknet.layout.model import PostLayout
+from blocknet.layout.schema import EITHER
 
 Row = tuple[tuple[str, ...], ...]  # cells, each of lines
 
@@ -46,8 +47,9 @@ def lever_rows(post: PostLayout) -> Iterator[Row]:
         needs = [
             *_positions(lever.needs),
             *said("", lever.routes, " or ", REVERSED),
-            *said("", lever.conflicts, tail=f"{NORMAL} (conflict)"),
-            *said("bolts", _positions(lever.bolts), tail=f"when {lever.shot}"),
+            *said("not with", lever.conflicts),
+            *(f"bolts {p} {lie.replace(EITHER, 'either way')}" for p, lie in lever.bolts.items()),
+            *([f"shot when {lever.shot}"] if lever.bolts else []),
             *said("slotted for", lever.slotted),
         ]
         name = (lever.name, kind, *filter(None, [lever.label]))
@@ -57,6 +59,8 @@ def lever_rows(post: PostLayout) -> Iterator[Row]:
 def _locked_by(box: BoxSpec, lever: LeverSpec) -> Iterator[str]:
     name, fields = lever.name, box.fields.values()
     for field in fields:
+        if name in field.proves:
+            yield f"{field.name} pressed: held {field.proves[name]}"
         if name in field.holds:
             yield f"{field.name} blocked: held {field.holds[name]}"
         if name in field.locks_route:
@@ -67,8 +71,9 @@ def _locked_by(box: BoxSpec, lever: LeverSpec) -> Iterator[str]:
             yield f"{field.name}: one pull a freeing"
     jointly = (field.name for field in fields if name in field.holds_jointly)
     yield from said("", jointly, " and ", f"blocked: held {NORMAL}")
-    yield from said("bolt", (bolt.name for bolt in box.levers.values() if name in bolt.bolts))
-    yield from said("", (other.name for other in box.levers.values() if _holds(other, name)))
+    yield from (f"{bolt.name} shot" for bolt in box.levers.values() if name in bolt.bolts)
+    holders = (other.name for other in box.levers.values() if _holds(other, name))
+    yield from said("", holders, " or ", REVERSED)
     for lock in box.key_locks.values():
         if name in lock.opens:
             yield f"key {lock.key} out: held {NORMAL}"

@@ -1,8 +1,11 @@
 """The whole sheet that `blocknet show` prints."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from textwrap import TextWrapper
 
 from rich import box
+from rich.align import Align
+from rich.cells import cell_len
 from rich.console import Console, RenderableType
 from rich.padding import Padding
 from rich.table import Table
@@ -14,6 +17,7 @@ from blocknet.layout.show.locking import Row
 from blocknet.text import plain
 
 _BLANK = Text()
+_INDENT = "  "  # of the rest of a line that is too long for its cell
 
 
 def sheet(layout: Layout, console: Console) -> Iterator[RenderableType]:
@@ -26,29 +30,33 @@ def sheet(layout: Layout, console: Console) -> Iterator[RenderableType]:
     yield from _heading("Track diagram", console)
     if any(post.track for post in layout.posts.values()):
         yield from track.track_diagram(layout, console)
-        yield from (_BLANK, Text(track.LEGEND, "dim", justify="center"))
+        yield from (_BLANK, _legend(track.LEGEND))
     else:
         yield Text("This layout has no track.")
 
     yield from _heading("Block diagram", console)
     for grid in block.block_diagram(layout):
         yield from (grid, _BLANK)
-    yield Text(block.LEGEND, "dim", justify="center") if layout.links else Text("No circuits.")
+    yield _legend(block.LEGEND) if layout.links else Text("No circuits.")
 
     yield from _heading("Locking table", console)
     for heading, post in _alike(layout, lambda p: (*locking.lever_rows(p), *locking.field_rows(p))):
         yield heading
-        yield from _table(locking.LEVER_COLUMNS, locking.lever_rows(post))
-        yield from _table(locking.FIELD_COLUMNS, locking.field_rows(post))
+        yield from _table(locking.LEVER_COLUMNS, [*locking.lever_rows(post)], console.width)
+        yield from _table(locking.FIELD_COLUMNS, [*locking.field_rows(post)], console.width)
 
     yield from _heading("Key table", console)
     for heading, post in _alike(layout, lambda post: tuple(keys.key_rows(post))):
         yield heading
-        yield from _table(keys.KEY_COLUMNS, keys.key_rows(post))
+        yield from _table(keys.KEY_COLUMNS, [*keys.key_rows(post)], console.width)
         for steps in keys.chains(post.box):
             yield Padding(Text("Chain: " + "\n     → ".join(steps)), (0, 1))
     if not any(post.box.keys for post in layout.posts.values()):
         yield Text("This layout has no keys.")
+
+
+def _legend(words: str) -> Align:
+    return Align.center(Text(words, "dim"))
 
 
 def _heading(words: str, console: Console) -> Iterator[Text]:
@@ -70,12 +78,34 @@ def _alike(
         yield Text.assemble("\n" * bool(index), (names, "bold blue"), title), posts[0]
 
 
-def _table(columns: Sequence[str], rows: Iterable[Row]) -> Iterator[Table]:
-    table = Table(box=box.ROUNDED, expand=True, show_lines=True, border_style="dim")
-    for column in columns:
-        table.add_column(column, overflow="fold")
-    for (name, *remarks), *cells in rows:
-        first = Text.assemble((name, "bold"), *((f"\n{remark}", "dim") for remark in remarks))
-        table.add_row(first, *(Text("\n".join(cell)) for cell in cells))
-    if table.rows:
-        yield table
+def _table(columns: Sequence[str], rows: Sequence[Row], width: int) -> Iterator[Table]:
+    if not rows:
+        return
+    cells = [[title, *(line for row in rows for line in row[i])] for i, title in enumerate(columns)]
+    widths = _widths(cells, width - 3 * len(columns) - 1)
+    table = Table(box=box.ROUNDED, show_lines=True, border_style="dim")
+    for title, cells_wide in zip(columns, widths, strict=True):
+        table.add_column(title, width=cells_wide, overflow="fold")
+    for row in rows:
+        name, *others = (Text(_wrapped(*pair)) for pair in zip(row, widths, strict=True))
+        name.stylize("bold", 0, len(row[0][0]))
+        name.stylize("dim", len(row[0][0]))
+        table.add_row(name, *others)
+    yield table
+
+
+def _widths(columns: list[list[str]], room: int) -> list[int]:
+    """No name is broken if that can be helped. The rest goes where it saves the most lines."""
+    lengths = [[cell_len(line) for line in lines] for lines in columns]
+    widths = [max(map(cell_len, " ".join(lines).split())) + len(_INDENT) for lines in columns]
+    while sum(widths) > max(room, 4 * len(widths)):
+        widths[widths.index(max(widths))] -= 1
+    while sum(widths) < room:
+        wants = [(sum(n > w for n in each), -w) for each, w in zip(lengths, widths, strict=True)]
+        widths[wants.index(max(wants))] += 1
+    return widths
+
+
+def _wrapped(lines: Iterable[str], width: int) -> str:
+    wrapper = TextWrapper(width, subsequent_indent=_INDENT, break_on_hyphens=False)
+    return "\n".join(map(wrapper.fill, lines))
