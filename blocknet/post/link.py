@@ -63,6 +63,22 @@ class LinkStats:
         self.outages = 0
         self.down_ms = 0.0  # of the outages that are over
 
+    def saved(self) -> tuple[Any, ...]:
+        counts = (self.frames, self.resends, self.outages, self.down_ms)
+        return (tuple(self.round_trips_ms.items()), *counts)
+
+    @classmethod
+    def read(cls, *saved: Any) -> "LinkStats":
+        """The sum of some `saved` figures."""
+        stats = cls()
+        for round_trips_ms, frames, resends, outages, down_ms in saved:
+            stats.round_trips_ms.update(dict(round_trips_ms))
+            stats.frames += frames
+            stats.resends += resends
+            stats.outages += outages
+            stats.down_ms += down_ms
+        return stats
+
 
 class Link:
     def __init__(self, post: Post, peer: str) -> None:

@@ -1,7 +1,7 @@
 """What one post may say to another in their stream, and what each message does."""
 
 from math import isfinite
-from typing import TYPE_CHECKING, Any, Final
+from typing import TYPE_CHECKING, Any, Final, get_args, get_type_hints
 
 from blocknet.apparatus.circuits import Damage, Message
 from blocknet.apparatus.field import TEETH
@@ -18,9 +18,22 @@ LATE_MS: Final = 30_000  # wire rule 7
 MAX_TEXT_CHARS: Final = 400
 MAX_ITEMS: Final = 200
 
-# A shape is a type, a tuple of shapes, or a list holding the shape of every item.
-_TRAIN = (str, str, float, float, float, bool, str, float, [(str, float)], float, bool, str, str)
-_SIGHTING = (str, str, str, str, bool, str, float)
+
+_shapes: dict[Any, Any] = {}
+
+
+def shape_of(kind: Any) -> Any:
+    """A shape is a type, a tuple of shapes, or a list that holds the shape of every item."""
+    if hasattr(kind, "_fields"):
+        if kind not in _shapes:
+            _shapes[kind] = tuple(map(shape_of, get_type_hints(kind).values()))
+        return _shapes[kind]
+    parts = get_args(kind)
+    if parts[-1:] == (...,):
+        return [shape_of(parts[0])]
+    return tuple(map(shape_of, parts)) or kind
+
+
 SHAPES: Final[dict[str, tuple[Any, ...]]] = {
     "pulse": (str, int, float, float, bool),  # wire, polarity, Hz, mA, missed
     "contact": (str, bool),  # wire, closed
@@ -34,9 +47,9 @@ SHAPES: Final[dict[str, tuple[Any, ...]]] = {
     "phone": (str,),
     "entered": (str, str),  # train, stretch
     "withdrawn": (str,),  # train
-    "train": (_TRAIN, str),  # train, stretch
+    "train": (shape_of(Train), str),  # train, stretch
     "arrived": (str,),  # train
-    "sight": ([_SIGHTING],),
+    "sight": ([shape_of(Sighting)],),
     "lost": (),
     "reset": (),
 }

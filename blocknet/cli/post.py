@@ -1,0 +1,162 @@
+"""`blocknet post`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from cyclopts import Parameter
+
+from blocknet.errors import BadInput
+from blocknet.text import find
+
+if TYPE_CHECKING:
+    from blocknet.layout.model import PostLayout
+    from blocknet.net.address import Address
+    from blocknet.net.settings import Settings
+
+Flag = Annotated[bool, Parameter(negative=())]
+
+
+def post(
+    layout: str,
+    post: str,
+    /,
+    *,
+    listen: str = "127.0.0.1:0",
+    peer: Annotated[tuple[str, ...], Parameter(consume_multiple=True, negative=())] = (),
+    state: Path | None = None,
+    headless: Flag = False,
+    speed: float | None = None,
+    auto: Flag = False,
+    tls: Path | None = None,
+) -> int:
+    """Run one post on this machine. The line's key is taken from BLOCKNET_KEY.
+
+    Parameters
+    ----------
+    layout
+        A shipped name or a folder.
+    post
+        The post to run.
+    listen
+        HOST:PORT for neighbours and screens. Beyond loopback it needs a key.
+    peer
+        NAME=HOST:PORT of a neighbour. It is enough that one end of a link names the other.
+    state
+        The folder of its journal, from which it resumes. Without this a new shift is begun.
+    headless
+        Open no screen. Stop it with Ctrl+C or SIGTERM.
+    speed
+        Of the railway clock. A post that joins a running line takes the line's.
+    auto
+        Let the automatic signaller work the post whenever nobody sits there.
+    tls
+        A PEM file with a certificate and its private key. Peers are then called with TLS too.
+    """
+    import asyncio
+
+    from blocknet.layout.load import load_layout
+    from blocknet.net.address import parse_address
+    from blocknet.net.clock import checked_speed
+    from blocknet.net.keys import key_text, line_key
+    from blocknet.net.listener import bind
+    from blocknet.net.settings import Settings
+    from blocknet.net.tls import load_certificate
+
+    loaded = load_layout(layout)
+    own, address, key = loaded.find_post(post), parse_address(listen), line_key(key_text())
+    peers = _read_peers(own, peer, address, bool(tls))
+    speed = None if speed is None else checked_speed(speed)
+    if tls:
+        load_certificate(tls)
+    elif address.tls:
+        raise BadInput(f"Listening on {address} needs a certificate. Name one with --tls.")
+    if state is None:
+        from blocknet.net.record import new_shift_folder
+
+        bind(address, key).close()
+        state = new_shift_folder(loaded) / own.name
+    settings = Settings(
+        loaded,
+        own.name,
+        state,
+        address,
+        peers,
+        key,
+        tls,
+        speed=speed,
+        auto_when_empty=auto,
+        awaits_seat=not headless,
+    )
+    if headless:
+        asyncio.run(_headless(settings))
+        return 0
+    return _with_screen(settings)
+
+
+def _read_peers(
+    own: "PostLayout", words: tuple[str, ...], listen: "Address", tls: bool
+) -> dict[str, "Address"]:
+    from blocknet.net.address import parse_address
+
+    peers: dict[str, Address] = {}
+    for word in words:
+        name, equals, text = word.partition("=")
+        if not equals:
+            raise BadInput(f"--peer {word[:80]} lacks a name. Write it as NAME=HOST:PORT.")
+        name = find(name.strip(), own.neighbours, f"{own.name} has no neighbour")
+        address = parse_address(text).local
+        if not address.port:
+            raise BadInput(f"--peer {word} names port 0. Give the port on which {name} listens.")
+        if address[:2] == listen.local[:2]:
+            raise BadInput(f"--peer {word} is {own.name}'s own address. Give that of {name}.")
+        address = address._replace(tls=address.tls or tls)
+        if peers.setdefault(name, address) != address:
+            raise BadInput(f"--peer gives two addresses for {name}. Keep one.")
+    return peers
+
+
+def _tell_where(settings: "Settings", address: "Address") -> None:
+    where = f"listens on {address}, with its state in {settings.folder}"
+    print(f"Post {settings.post} of {settings.layout.name} {where}", flush=True)
+
+
+async def _headless(settings: "Settings") -> None:
+    import logging
+    from functools import partial
+
+    from blocknet.net.process import run_post, stop_on_signals
+
+    logging.basicConfig(format="%(message)s")
+    await run_post(settings, partial(_tell_where, settings), stop_on_signals())
+
+
+def _with_screen(settings: "Settings") -> int:
+    """The post has a process to itself, so that drawing never delays a pulse."""
+    import asyncio
+    import sys
+
+    from blocknet.net.client import PostClient
+    from blocknet.net.keys import Invitation
+    from blocknet.net.process import run_post
+    from blocknet.net.spawn import Child
+
+    if not (sys.stdin.isatty() and sys.stdout.isatty()):
+        raise BadInput("There is no terminal for the screen. Add --headless.")
+
+    async def work() -> None:
+        child = Child(settings.post, run_post, settings)
+        try:
+            from blocknet.ui.app import open_seat
+
+            address = await child.ready()
+            _tell_where(settings, address)
+            here = Invitation(address.local, settings.key)
+            async with await PostClient.connect(here, layout=settings.layout) as client:
+                await open_seat(client)
+                if client.problem:
+                    raise BadInput(client.problem)
+        finally:
+            await child.stop()
+
+    asyncio.run(work())
+    return 0

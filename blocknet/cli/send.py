@@ -1,0 +1,79 @@
+"""`blocknet send`."""
+
+import sys
+from typing import TYPE_CHECKING
+
+from blocknet.errors import BadInput
+from blocknet.text import plain
+
+if TYPE_CHECKING:
+    from blocknet.net.client import PostClient
+    from blocknet.sim.steps import Step
+
+
+def send(address: str, /, *line: str) -> int:
+    """Run scenario lines on a running post, to completion. The key is taken from BLOCKNET_KEY.
+
+    Parameters
+    ----------
+    address
+        The post's HOST:PORT, or an invitation.
+    line
+        Each in quotes, as in "block down-start" "expect down-start blocked".
+    """
+    import asyncio
+
+    if not line:
+        raise BadInput('Nothing to send. Add lines in quotes, as in: "expect safe"')
+    return asyncio.run(_send(address, [part for text in line for part in text.splitlines()]))
+
+
+async def _send(address: str, lines: list[str]) -> int:
+    from blocknet.net.client import PostClient
+    from blocknet.net.one_post import OnePost
+    from blocknet.sim.runner import Failure, Runner
+
+    async with await PostClient.connect(address, name="send") as client:
+        steps = _read(client, lines)
+        runner = Runner(OnePost(client), print)
+        runner._alarms_judged = len(runner.stage.alarms)
+        try:
+            await runner.play(steps)
+        except Failure as failure:
+            print(f"blocknet: {plain(str(failure))}", file=sys.stderr)
+            return 1
+    return 0
+
+
+def _read(client: "PostClient", lines: list[str]) -> list["Step"]:
+    """Every line is read before any is played, so a slip in the last changes nothing."""
+    from blocknet.sim.steps import parse_step
+
+    steps, problems = [], []
+    for number, line in enumerate(lines, 1):
+        try:
+            if step := parse_step(client.layout, line, number, own=client.name):
+                _check(client, step)
+                steps.append(step)
+        except BadInput as error:
+            problems += [f"{line[:80]}: {problem}" for problem in error.problems]
+    if problems:
+        raise BadInput(*problems)
+    return steps
+
+
+def _check(client: "PostClient", step: "Step") -> None:
+    from blocknet.net.desk import NOT_INSTRUCTOR
+    from blocknet.post.commands import INSTRUCTOR_VERBS
+    from blocknet.sim.steps import Crash, Do, Incident, Net, Restart
+
+    action = step.action
+    if isinstance(action, Restart):
+        raise BadInput("`send` cannot start a post. Run its `blocknet post` command again.")
+    if isinstance(action, Net) and client.name not in action.ends:
+        raise BadInput(f"This is post {client.name}. Send that line to {action.ends[0]}.")
+    verbs = {command.verb for _, command in action.commands} if isinstance(action, Do) else set()
+    if not client.instructor and (
+        isinstance(action, Net | Crash | Incident) or verbs & INSTRUCTOR_VERBS
+    ):
+        raise BadInput(NOT_INSTRUCTOR)

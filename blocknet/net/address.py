@@ -1,0 +1,72 @@
+"""Where a post listens."""
+
+import re
+import socket
+import sys
+from contextlib import suppress
+from ipaddress import ip_address
+from pathlib import Path
+from typing import NamedTuple
+
+from blocknet.errors import BadInput
+
+LOOPBACK = "127.0.0.1"
+
+_SIOCGIFADDR = 0x8915
+_ADDRESS = re.compile(
+    r"(?:(wss?)://)?(?:\[([0-9a-f:.]+(?:%\w+)?)\]|([\w.-]{0,253})):([0-9]{1,5})/?", re.IGNORECASE
+)
+
+
+class Address(NamedTuple):
+    host: str
+    port: int
+    tls: bool = False
+
+    def __str__(self) -> str:
+        host = f"[{self.host}]" if ":" in self.host else self.host
+        return f"{'wss://' if self.tls else ''}{host}:{self.port}"
+
+    @property
+    def is_loopback(self) -> bool:
+        try:
+            return ip_address(self.host).is_loopback
+        except ValueError:
+            return self.host.lower() == "localhost"
+
+    @property
+    def is_wildcard(self) -> bool:
+        return self.host in ("0.0.0.0", "::")
+
+    @property
+    def local(self) -> "Address":
+        """How a post that listens here is reached from its own machine."""
+        if not self.is_wildcard:
+            return self
+        return self._replace(host="::1" if ":" in self.host else LOOPBACK)
+
+
+def parse_address(text: str) -> Address:
+    match = _ADDRESS.fullmatch(text.strip())
+    if not match or int(match[4]) > 65535:
+        # Text with no port in it may be a key that was pasted in the wrong place.
+        shown = f"'{text}'" if len(text) < 24 or match else "That"
+        raise BadInput(f"{shown} is not an address. Write HOST:PORT, as in 127.0.0.1:7101.")
+    scheme, ipv6, host, port = match.groups()
+    return Address(ipv6 or host or LOOPBACK, int(port), (scheme or "").lower() == "wss")
+
+
+def own_host() -> str:
+    """An address at which other machines may reach this one. Nothing is sent to find it."""
+    if sys.platform == "linux":
+        import fcntl
+
+        with suppress(OSError), socket.socket() as asking:
+            routes = [line.split() for line in Path("/proc/net/route").read_text().splitlines()]
+            for interface, *_ in sorted(routes[1:], key=lambda route: route[1] != "00000000"):
+                answer = fcntl.ioctl(asking, _SIOCGIFADDR, interface.encode().ljust(40, b"\0"))
+                return socket.inet_ntoa(answer[20:24])
+        return LOOPBACK
+    with suppress(OSError):
+        return socket.gethostbyname(socket.gethostname())
+    return socket.gethostname()

@@ -1,0 +1,92 @@
+"""The line's key, the narrower keys that are derived from it, and invitations.
+
+    line ──▶ post NAME ──▶ seat NAME
+
+Each arrow is one HMAC, so a key gives every key to its right and none to its left.
+"""
+
+import hashlib
+import hmac
+import os
+import zlib
+from base64 import urlsafe_b64decode, urlsafe_b64encode
+from dataclasses import dataclass, field
+from typing import Final
+
+import msgpack
+
+from blocknet.errors import BadInput
+from blocknet.net.address import Address, parse_address
+from blocknet.post.messages import fits
+
+KEY_VARIABLE: Final = "BLOCKNET_KEY"
+LINE, POST, SEAT = LEVELS = ("line", "post", "seat")
+SECRET_BYTES: Final = 16
+STRETCH_ROUNDS: Final = 20_000
+INVITATION_MARK: Final = "blocknet:"
+
+
+@dataclass(frozen=True)
+class Key:
+    level: str
+    secret: bytes = field(repr=False)
+    post: str = ""  # that it is limited to
+
+    def narrowed(self, level: str, post: str) -> "Key | None":
+        """The key of that level for that post; None if this one does not give it."""
+        if self.post not in ("", post) or LEVELS.index(level) < LEVELS.index(self.level):
+            return None
+        secret = self.secret
+        for step in LEVELS[LEVELS.index(self.level) + 1 : LEVELS.index(level) + 1]:
+            secret = hmac.digest(secret, f"{step} {post}".encode(), "sha256")[:SECRET_BYTES]
+        return Key(level, secret, "" if level == LINE else post)
+
+
+NO_KEY: Final = Key(LINE, bytes(SECRET_BYTES))
+
+
+def key_text(given: str | None = None) -> str:
+    """The line's key as people have it: `given`, or else the environment's. Empty if none."""
+    return (os.environ.get(KEY_VARIABLE, "") if given is None else given).strip()
+
+
+def line_key(text: str) -> Key:
+    """The text is stretched, so that each guess at an overheard proof costs something."""
+    if not text:
+        return NO_KEY
+    raw = text.encode(errors="surrogateescape")
+    return Key(LINE, hashlib.pbkdf2_hmac("sha256", raw, b"blocknet", STRETCH_ROUNDS, SECRET_BYTES))
+
+
+@dataclass(frozen=True)
+class Invitation:
+    """An address with the key to use there. Only `text` shows the key."""
+
+    address: Address
+    key: Key
+
+    @property
+    def text(self) -> str:
+        key = self.key
+        packed = msgpack.packb((str(self.address), LEVELS.index(key.level), key.post, key.secret))
+        packed += zlib.crc32(packed).to_bytes(4)
+        return INVITATION_MARK + urlsafe_b64encode(packed).decode().rstrip("=")
+
+
+def read_invitation(text: str, key: str | None = None) -> Invitation:
+    """An invitation, or else an address, which goes with the line's key."""
+    # Mail and chat break long lines, and people paste quotes along with them.
+    joined = "".join(text.split()).strip("'\"<>`")
+    body = joined[len(INVITATION_MARK) :]
+    if not joined.lower().startswith(INVITATION_MARK) or body.isdigit():
+        return Invitation(parse_address(text), line_key(key_text(key)))
+    try:
+        packed = urlsafe_b64decode(body + "===")
+        if zlib.crc32(packed[:-4]).to_bytes(4) == packed[-4:]:
+            parts = msgpack.unpackb(packed[:-4], use_list=False)
+            if fits(parts, (str, int, str, bytes)):
+                address, level, post, secret = parts
+                return Invitation(parse_address(address), Key(LEVELS[level], secret, post))
+    except (ValueError, IndexError):
+        pass
+    raise BadInput("That invitation is cut short or mistyped. Copy all of it again.")

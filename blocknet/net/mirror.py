@@ -1,0 +1,97 @@
+"""A copy of a post that runs in another process, perhaps on a machine that is not ours."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any, Final
+
+from blocknet.layout.model import Layout
+from blocknet.net.clock import Reading, read_clock
+from blocknet.post import saving
+from blocknet.post.events import Event
+from blocknet.post.machine import Post
+from blocknet.post.messages import ProtocolError, fits
+from blocknet.text import plain
+
+MAX_STATE_KEYS: Final = 100_000
+
+# What taking apart a value of the wrong shape raises.
+MALFORMED: Final = (
+    ProtocolError,
+    ValueError,
+    TypeError,
+    LookupError,
+    AttributeError,
+    RecursionError,
+)
+
+
+def printable(value: Any) -> Any:
+    """A decoded value with nothing in its text that a terminal would act on."""
+    if type(value) is str:
+        return value if value.isprintable() else plain(value)
+    if type(value) is tuple:
+        return tuple([printable(item) for item in value])
+    if type(value) is dict:
+        return {printable(key): printable(item) for key, item in value.items()}
+    return value
+
+
+def read_events(post: str, values: Any) -> list[Event]:
+    events = [Event(*value) for value in printable(values)]
+    for event in events:
+        is_sound = fits(event[:3], (float, str, str)) and type(event.text) is str
+        if not (is_sound and event.post == post and type(event.data) is dict):
+            raise ProtocolError("a malformed event")
+    return events
+
+
+def read_layout(about: Any, known: Layout | None = None) -> Layout:
+    name, digest, sources = about
+    if known and known.digest == digest:
+        return known
+    from blocknet.layout.load import from_sources  # slow to import, and often not needed
+
+    return from_sources(plain(name), sources)
+
+
+class Mirror:
+    """The picture is made only when it is asked for. Raises one of MALFORMED at a bad value."""
+
+    layout: Layout
+    _post: Post
+
+    def __init__(self, layout: Layout | None = None) -> None:
+        self.name = ""
+        self.state: saving.State = {}
+        self._known = layout
+        self._is_stale = False
+
+    def replace(self, name: str, about: Any, state: Any) -> None:
+        layout, state = read_layout(about, self._known), printable(state)
+        self._post, self._is_stale = saving.picture(layout, name, state), False
+        self.name, self.layout, self._known, self.state = name, layout, layout, state
+
+    def apply(self, delta: Any) -> None:
+        saving.apply(self.state, printable(delta))
+        if len(self.state) > MAX_STATE_KEYS:
+            raise ProtocolError("a state that is too large")
+        if len(delta) > 1 or self._is_stale:
+            self._is_stale = True
+        else:
+            self._post.now_ms = self.reading.now_ms
+
+    @property
+    def post(self) -> Post:
+        if self._is_stale:
+            self._is_stale = False
+            with suppress(*MALFORMED):  # the last picture that made sense stays
+                self._post = saving.picture(self.layout, self.name, self.state)
+        return self._post
+
+    @property
+    def reading(self) -> Reading:
+        return read_clock((self.state["now"], *self.state["clock"]))
+
+    def texts(self, key: str) -> Sequence[str]:
+        value = self.state.get(key)
+        return [str(item) for item in value] if isinstance(value, tuple) else ()
