@@ -1,4 +1,4 @@
-"""Reading the text files that users save, writing new ones, and finding those that ship with blocknet."""
+"""Text files: reading those that users save, writing new ones, and finding the shipped ones."""
 
 import codecs
 import unicodedata

@@ -153,6 +153,8 @@ class _Resolver:
             self.problems.add(at, f"{quoted(word)} lacks its post. Write POST.FIELD.", word)
             raise _Unresolved
         far = self._post(owner.strip(), at)
+        if at.use and not post.whole:  # the name may be made of a word that is known to be wrong
+            raise _Unresolved
         if far is post and name.far == "must":
             own = f"{quoted(word)} is at this post. A circuit leads to another post: name that."
             self.problems.add(at, own, owner)

@@ -1,0 +1,39 @@
+"""docs/layouts.md is true of the loader."""
+
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from blocknet.cli.main import run
+from blocknet.files import shipped
+from blocknet.layout import limits
+from blocknet.layout.schema import SECTIONS, Bells, LineFile, PostFile
+from blocknet.layout.settings import gaps_in
+from tests.layouts import write
+
+MANUAL = (Path(__file__).parents[2] / "docs" / "layouts.md").read_text("utf-8")
+
+
+def test_the_worked_example_passes_check_and_its_scenario(tmp_path):
+    write(tmp_path, dict(re.findall(r"```\w+\n# (\S+)\n(.*?)```", MANUAL, re.DOTALL)))
+    assert run(["check", str(tmp_path)]) == 0
+    assert run(["run", str(tmp_path / "into-the-loop.scenario")]) == 0
+
+
+@pytest.mark.parametrize("table", [LineFile, Bells, PostFile, *SECTIONS.values()])
+def test_every_setting_is_explained(table):
+    for name, setting in table.settings.items():
+        assert re.search(rf"\| `{name}` \|.*{re.escape(setting.about)}", MANUAL), name
+
+
+def test_every_shipped_arrangement_is_listed_with_its_words():
+    for path in (shipped("posts") / "arrangements").iterdir():
+        words = re.search(rf"\| `{path.stem}` \|(.*?)\|", MANUAL)[1]
+        assert set(re.findall(r"\w+", words)) == gaps_in(tomllib.loads(path.read_text("utf-8")))
+
+
+def test_every_limit_is_stated():
+    stated = re.findall(r"\| ([\d,]+) \|", MANUAL.partition("## Limits")[2])
+    assert stated == [f"{most:,}" for name, most in vars(limits).items() if name.startswith("MAX")]

@@ -1,0 +1,87 @@
+"""Each thing that the core takes for granted is refused at loading, in one message."""
+
+import pytest
+
+from tests.layouts import changed, problems
+
+START = "A fields down-start"
+CASES = [
+    ("line", [f"{START} ful_pawl = true"], "no field setting 'ful_pawl'. Did you mean full_pawl?"),
+    ("line", [f"{START} locks_at = 7"], "locks_at cannot be 7. Choose from 2, 3, 4."),
+    ("line", [f"{START} on_top = 1"], "Write true or false."),
+    ("line", [f'{START} free = "whit"'], "Did you mean white?"),
+    ("line", [f'{START} blocked = "white"'], "would show white both free and blocked"),
+    ("line", [f'{START} holds = ["down-exit"]'], "holds cannot be a list"),
+    ("line", [f'{START} lever_lock = "down-exti"'], "no lever 'down-exti'. Did you mean down-exit"),
+    ("line", [f'{START} lever_lock = "up-end"'], "no lever 'up-end': that is an AC field"),
+    ("line", [f'{START} lever_lock = ["up-home", "UP-home"]'], "twice"),
+    ("line", [f'{START} cam28 = "down-exit"'], "no route handle 'down-exit': that is a signal"),
+    ("line", [f'{START} partner = "down-end"'], "lacks its post"),
+    ("line", [f'{START} partner = "A.up-end"'], "is at this post"),
+    ("line", [f'{START} partner = "Q.down-end"'], "no post 'Q'"),
+    ("line", [f"{START} partner"], "partner A.down-start, which has none"),
+    ("line", [f'{START} button_with = "down-start"'], "names itself"),
+    ("line", [f'{START} follows = "up-end"'], "no button or wire of its own"),
+    ("line", [f'{START} fed_by = "up-end free"'], "an AC field, which cannot have fed_by"),
+    ("line", [f'{START} loop_via = "up-end fre"'], "Did you mean free?"),
+    ("line", [f'{START} loop_via = "up-end released"'], "no button lock 'up-end'"),
+    ("line", [f'{START} raises_flap = "B"'], "A has no bell from B"),
+    ("line", [f'{START} defects = "stickin"'], "Did you mean sticking?"),
+    ("line", ['A fields up-end holds = { up-home = "reversed" }'], "every lever rests normal"),
+    ("line", ['A fields x = { kind = "blind", at_rest = "blocked" }'], "cannot have at_rest"),
+    ("line", ['A levers UP-END = { kind = "signal" }'], "both a field and a lever"),
+    ("line", ['A levers x = { label = "x" }'], "lever x has no kind"),
+    ("line", ['A levers a.b = { kind = "hand" }'], "cannot be a name"),
+    ("line", ['A levers a#b = { kind = "hand" }'], "cannot be a name"),
+    ("line", ['A levers Bell-P = { kind = "hand" }'], "meaning of its own"),
+    ("line", ['A levers safe = { kind = "hand" }'], "meaning of its own"),
+    ("line", ['A neighbours = "a"'], "names itself"),
+    ("line", ['layout bells prod = "21"'], "up to 20 beats"),
+    ("line", ["layout volts = nan"], "Write a number from 1 to 1000"),
+    ("line", ["layout posts = []"], "There are no posts"),
+    ("line", ['layout posts = ["A", "P", "B", "a"]'], "names a twice"),
+    ("line", ['layout posts = ["A", "P", "B", "../x"]'], "cannot be a name"),
+    ("line", ['layout posts = ["A", "P", "B", "Nul"]'], "cannot be the name of a file"),
+    ("line", ['layout posts = ["A", "P", "B", "C"]'], "Post C has no file C.toml"),
+    ("line", ['B track down-platform to = "A.down-platform"'], "runs in a circle"),
+    ("line", ['B track down-platform direction = "up"'], "keeps its direction"),
+    ("line", ['A track down-platform to = "P.down-in"'], "must lead to a stretch of A"),
+    ("line", ["B track down-in to"], "must lead to a stretch of B"),
+    ("line", ["P track down-in length_m = 409"], "at least 410 m"),
+    ("line", ["A track down-platform length_m = 100"], "at least 410 m"),
+    ("line", ["A track down-platform signal"], "no signal for them to wait at"),
+    ("line", ['A track up-in signal = "down-exit"'], "stands on down-platform already"),
+    ("line", ['A track up-rail releases = "up-end"'], "no button lock or DC field 'up-end'"),
+    ("station", ["West track down-rail to"], "need two legs"),
+    ("station", ["West track down-rail to_reversed"], "only one leg"),
+    ("station", ["West track down-rail points"], "has to_reversed, but no points"),
+    ("station", ['West track down-rail points = "b1"'], "no points 'b1': that is a bolt"),
+    ("station", ['West track down-in signal = "down-in-1"'], "works no signal"),
+    ("station", ['West track down-rail to_reversed = "B.down-in"'], "Put a signal between"),
+    ("station", ['East track down-exit-rail trailed_from up-in = "normal"'], "does not lead to"),
+    ("station", ['West levers down-in-1 overrun p1 = "reversed"'], "both normal and reversed"),
+    ("station", ["West levers down-in-1 arm_drop = true"], "no arm to drop"),
+    ("station", ['West fields route-down-in at_rest = "blocked"'], "every lever rests normal"),
+    ("station", ['West fields route-down-in partner = "A.up-end"'], "cannot have partner"),
+    ("workshop", ['R levers b1 slotted = "p2"'], "does not bolt p2"),
+    ("workshop", ['R levers b5 bolts points-5 = "reversed"'], "shot at rest"),
+    ("workshop", ['L fields plain button_with = "third"'], "third has no button"),
+    ("workshop", ['L keys B.dc home = "points-lock"'], "does not fit points-lock"),
+    ("workshop", ['L keys St12 home = "derailer-lock"'], "cannot hang in two locks"),
+    ("workshop", ["L keys B.12/St12 home"], "so keyed cannot be blocked"),
+    ("workshop", ["L keys 12/St12 home"], "each traps the other's"),
+    ("workshop", ["R key_locks relay-box relay"], "no magnet to feed"),
+    ("siding", ['P key_locks contact-box through = [["down-end", "up-end"]]'], "a start field"),
+    ("siding", ['P key_locks contact-box through = ["down-end"]'], "Write pairs"),
+    (
+        "siding",
+        ['P key_locks contact-box through = [["up-end", "down-start"], ["up-end", "up-start"]]'],
+        "in another pair already",
+    ),
+]
+
+
+@pytest.mark.parametrize(("layout", "changes", "message"), CASES)
+def test_one_mistake_makes_one_message(layout, changes, message):
+    (problem,) = problems(changed(layout, *changes))
+    assert message in problem

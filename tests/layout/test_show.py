@@ -1,0 +1,83 @@
+import io
+import re
+
+import pytest
+from rich.cells import cell_len
+
+from blocknet.cli.main import run
+from blocknet.layout.load import shipped_layouts
+from blocknet.layout.starter import starter_files
+from tests.layouts import changed, shipped, write
+
+
+@pytest.fixture
+def show(capsys):
+    def shown(layout):
+        assert run(["show", str(layout)]) == 0
+        return capsys.readouterr().out
+
+    return shown
+
+
+@pytest.mark.parametrize("name", shipped_layouts())
+def test_every_part_is_shown_whole_in_80_plain_columns(show, name):
+    text = show(name)
+    assert "\x1b" not in text
+    assert max(map(cell_len, text.splitlines())) <= 80
+    words = set(re.split(r"[\s,:()]+", text))
+    for post in shipped(name).posts.values():
+        box = post.box
+        parts = (post.track, box.fields, box.levers, box.button_locks, box.keys, box.key_locks)
+        assert {post.name}.union(*parts) <= words
+
+
+def test_the_track_forks_and_joins_at_its_points(show):
+    text = show("station")
+    assert re.search(r"p1 reversed for track-3 +╭─┤", text)
+    assert re.search(r"down-exit-1 +│ ●(.*\n){2} +down-exit-3 +● │.*\n +p2 .*╰─┤", text)
+
+
+def test_an_up_loop_is_drawn_the_other_way_up(show, tmp_path):
+    track = shipped("station").posts
+    turn = [
+        f'{post} track {name} direction = "{"up" if stretch.direction == "down" else "down"}"'
+        for post in track
+        for name, stretch in track[post].track.items()
+    ]
+    text = show(write(tmp_path, changed("station", *turn, f"layout posts = {[*track][::-1]}")))
+    assert re.search(r"├─╮ +p2 (.*\n)+.*│ ● +down-exit-3(.*\n)+.*├─╯ +p1 ", text)
+
+
+def test_the_diagram_and_tables_follow_the_layout(show, tmp_path):
+    before = show("line")
+    assert re.search(r"down-start +free \[white]═+▶═+\[white] blocked +down-end", before)
+    assert "lever lock: down-exit" in before
+    changes = ("A fields down-start lever_lock", 'A fields down-start free = "green"')
+    after = show(write(tmp_path, changed("line", *changes)))
+    assert "free [green]" in after
+    assert "lever lock: down-exit" not in after
+
+
+def test_the_key_table_gives_the_chain_in_its_order(show):
+    steps = re.findall(r"(?:Chain:|→) (?:take|put) (\S+)", show("siding"))
+    assert steps == ["B.12/St12", "St12", "12/St12", "12"]
+
+
+def test_users_text_stays_text(show, tmp_path):
+    text = "[/x] [bold]:smile: \\u001b[2J"
+    places = ("layout title", "A title", "A levers down-exit label")
+    shown = show(write(tmp_path, changed("line", *(f'{place} = "{text}"' for place in places))))
+    assert shown.count("[/x]") == shown.count(":smile:") == 4
+    assert "\x1b" not in shown
+
+
+def test_posts_that_are_alike_share_one_table(show, tmp_path):
+    assert show(write(tmp_path, starter_files(12))).count("│ Lever") == 3
+
+
+def test_output_that_is_not_unicode_is_drawn_in_ascii(monkeypatch):
+    output = io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True)
+    monkeypatch.setattr("sys.stdout", output)
+    assert run(["show", "siding"]) == 0
+    assert b"====>====" in output.buffer.getvalue()
+    assert b"?" not in output.buffer.getvalue()
