@@ -280,8 +280,12 @@ class PostClient:
             match unpack(data):
                 case ("change", delta, values):
                     events = read_events(self.name, values)
+                    before = self.mirror.reading
                     self.mirror.apply(delta)
-                    self.clock.merge(self.mirror.reading)
+                    reading = self.mirror.reading
+                    if reading.now_ms < before.now_ms or reading[1:] != before[1:]:
+                        self.clock.set(reading)
+                    self.clock.catch_up(reading.now_ms)
                     self.register.extend(event for event in events if event.text)
                     return events
                 case ("answers", answers):

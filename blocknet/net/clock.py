@@ -2,7 +2,7 @@
 
 No machine's time of day is used. Each post runs the clock on its own monotonic time, and posts
 agree by two rules: the latest setting of the speed wins, and so does the latest time. So the
-clock never goes back, and one that has slept, crashed or joined late simply catches up.
+line's clock never goes back, and a post that has slept or crashed simply catches up.
 """
 
 from math import inf

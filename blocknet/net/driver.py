@@ -24,8 +24,10 @@ from blocknet.net.store import Store
 from blocknet.post import recovery, saving
 from blocknet.post.machine import Post
 from blocknet.text import plain
+from blocknet.training.signaller import Signaller
 
 ROUND_S: Final = 1.0
+MAX_STALL_MS: Final = 3000.0  # a newcomer that is no further ahead waits for the clock
 ROUNDS_PER_CLOCK_SAVE: Final = 10
 FAST_CLOCK_STEP_MS: Final = 10.0  # on a fast clock, what falls due within this shares a commit
 
@@ -100,6 +102,9 @@ class Driver:
         try:
             self.post.speed = self.clock.speed
             self.node.advance(self.clock.now_ms)
+        except Exception as error:
+            self._end(error)
+        try:
             yield
         except Exception as error:
             self._end(error)
@@ -109,6 +114,25 @@ class Driver:
         is_new = self.clock.merge(reading)
         with self.turn():
             for peer in self.peers.values() if is_new else ():
+                peer.tell_setting()
+
+    @property
+    def is_newcomer(self) -> bool:
+        """Whether this journal has never been linked to a neighbour's."""
+        return not any(stream.peer_id for stream in self.post.streams.values())
+
+    def take_clock(self, reading: Reading) -> None:
+        """Take the line's clock as it is, even if ours was ahead of it."""
+        post = self.post
+        with self.turn():
+            if reading.now_ms < post.now_ms - MAX_STALL_MS * max(1.0, reading.speed):
+                post.hand.stop()
+                post.hand.end_codes(inf)
+                post.now_ms = reading.now_ms
+                post.territory.wake()
+                self.node.signaller = Signaller(post)
+            self.clock.set(reading)
+            for peer in self.peers.values():
                 peer.tell_setting()
 
     def warn(self, text: str) -> None:

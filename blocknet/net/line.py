@@ -94,7 +94,6 @@ class LiveLine(LiveView):
         if not self.key and (self._detached or not self._listen.is_loopback):
             self.key = secrets.token_urlsafe(24)
         self._key = line_key(self.key)
-        assert self.layout.digest  # worked out once here, and not by every post
         self._choose_ports(kept.addresses if kept else {}, running)
         try:
             self.folder.mkdir(0o700, parents=True, exist_ok=True)

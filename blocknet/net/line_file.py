@@ -24,14 +24,18 @@ def read_whereabouts(folder: Path) -> Whereabouts | None:
 
 
 def write_whereabouts(folder: Path, whereabouts: Whereabouts) -> None:
-    """Only this user may read it."""
-    draft = folder / f"{LINE_FILE}.new"
+    write_private(folder / LINE_FILE, json.dumps(whereabouts._asdict()))
+
+
+def write_private(path: Path, text: str) -> None:
+    """All or nothing, in a file that only this user may read."""
+    draft = path.with_name(f"{path.name}.new")
     try:
         draft.unlink(missing_ok=True)
         descriptor = os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
         with os.fdopen(descriptor, "w", encoding="utf-8") as file:
-            json.dump(whereabouts._asdict(), file)
-        draft.replace(folder / LINE_FILE)
+            file.write(text)
+        draft.replace(path)
     except OSError as error:
-        text = f"{folder} cannot be written ({error.strerror})."
-        raise BadInput(f"{text} Free some space, or name another folder.") from None
+        cause = f"{path} cannot be written ({error.strerror})."
+        raise BadInput(f"{cause} Free some space, or name another folder.") from None

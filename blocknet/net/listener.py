@@ -37,7 +37,9 @@ def bind(address: Address, key: Key) -> socket.socket:
             f"Listening on {address}, beyond this machine, needs a key. Put the same long "
             f"random text in {KEY_VARIABLE} for every post, or listen on 127.0.0.1."
         )
-    port = socket.socket(socket.AF_INET6 if ":" in address.host else socket.AF_INET)
+    family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
+    # asyncio turns Nagle's delay off only on sockets that name their protocol.
+    port = socket.socket(family, socket.SOCK_STREAM, socket.IPPROTO_TCP)
     try:
         if os.name == "posix":  # elsewhere this would let two posts share the port
             port.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)

@@ -43,6 +43,9 @@ class OnePost(LiveView):
     async def restart(self, post: str) -> None:
         raise BadInput("`send` cannot start a post. Run its `blocknet post` command again.")
 
+    def _follow_clock(self, client: PostClient) -> None:
+        self.clock = client.clock
+
     def _check(self) -> bool:
         if self._lost and not self._is_crashed:
             lost = f"The connection to {self._client.name} was lost before the last line was done."

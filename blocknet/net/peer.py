@@ -163,22 +163,25 @@ class Peer:
         match message:
             case ("frame", value):
                 frame = read_frame(driver.post, self.name, value)
-                if has_line_key:
+                if has_line_key and frame.you:
                     driver.clock.catch_up(frame.clock_ms)
                 with driver.turn():
                     self._link.hear(frame, real_ms())
-            case ("setting", clock, value):
+            case ("setting", clock, value, bool(is_newcomer)):
                 faults, reading = LinkFaults.read(value), read_clock(clock)
                 if has_line_key:
                     self.set_faults(faults.turned)
-                    driver.merge_clock(reading)
+                    if is_newcomer == driver.is_newcomer:
+                        driver.merge_clock(reading)
+                    elif driver.is_newcomer:
+                        driver.take_clock(reading)
             case ("idle",):
                 pass
             case _:
                 raise ProtocolError("a malformed message")
 
     def _setting(self) -> bytes:
-        return pack(("setting", self.driver.clock.reading, self.faults))
+        return pack(("setting", self.driver.clock.reading, self.faults, self.driver.is_newcomer))
 
     def _is_quiet(self) -> bool:
         return not self._channels or real_ms() >= self._heard_ms + QUIET_MS

@@ -1,7 +1,6 @@
 """A post's process from start to end: its port, its journal, and who may do what."""
 
 import asyncio
-import gc
 import signal
 from collections.abc import Callable
 from contextlib import closing
@@ -48,7 +47,6 @@ async def run_post(settings: Settings, ready: Ready, stop: asyncio.Event) -> Non
         process = Process(settings, journal, stop)
         listener = Listener(settings.post, settings.key, certificate, process.admit)
         async with listener.serving(port):
-            gc.freeze()  # the collector need never look through the program itself again
             ready(settings.listen._replace(port=port.getsockname()[1], tls=bool(certificate)))
             await process.work()
 

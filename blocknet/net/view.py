@@ -148,7 +148,10 @@ class LiveView:
         if alarms != seen:
             self._alarms_seen[name] = alarms
             self.alarms += [alarm for alarm in client.post.alarms if alarm not in seen]
-        if client.is_open and (len(self.clients) == 1 or not client.is_away):
-            self.clock.merge(client.clock.reading)
+        self._follow_clock(client)
         for sleeper in self._sleepers:
             sleeper.set()
+
+    def _follow_clock(self, client: PostClient) -> None:
+        if client.is_open and not client.is_away:
+            self.clock.merge(client.clock.reading)

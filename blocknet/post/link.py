@@ -13,12 +13,13 @@ from typing import Any, Final, NamedTuple
 from blocknet.apparatus.circuits import Message
 from blocknet.post import messages, recovery
 from blocknet.post.machine import LinkStatus, Post
-from blocknet.post.messages import ProtocolError, fits
-from blocknet.post.stream import Stream
+from blocknet.post.messages import MAX_MS, ProtocolError, fits
+from blocknet.post.stream import MAX_OUTBOX, Stream
 
 HEARTBEAT_MS: Final = 300.0
 SILENT_MS: Final = 2500.0
 MIN_RESEND_MS: Final = 200.0
+MAX_ROUND_TRIP_MS: Final = 600_000.0  # an older echo tells of a sleep, not of the link
 MESSAGES_PER_FRAME: Final = 32
 WINDOW: Final = 256  # how far beyond the last acknowledged message a sender may go
 
@@ -48,7 +49,7 @@ def read_frame(post: Post, peer: str, value: Any) -> Frame:
     if not isinstance(frame.messages, tuple) or len(frame.messages) > MESSAGES_PER_FRAME:
         raise ProtocolError(f"a frame of more than {MESSAGES_PER_FRAME} messages")
     counts = (frame.you, frame.received, frame.sent, frame.acknowledged, frame.first)
-    if frame.me <= 0 or min(counts) < 0 or max(map(abs, frame[6:9])) > 1e15:
+    if frame.me <= 0 or min(counts) < 0 or max(map(abs, frame[6:9])) > MAX_MS:
         raise ProtocolError("a frame with a number out of range")
     for message in frame.messages:
         messages.check(post, peer, message)
@@ -89,6 +90,7 @@ class Link:
         self._stream = post.streams[peer]
         self._early: dict[int, Message] = {}
         self._transmitted = 0
+        self._offered = self._stream.sent  # no later message of this journal can have arrived
         self._resend_ms = inf
         self._spoke_ms = -inf
         self._round_trip_ms = 0.0
@@ -100,7 +102,11 @@ class Link:
 
     def disconnect(self, real_ms: float) -> None:
         """The connection has closed, or a new one has opened: the peer may have restarted."""
-        self._hears, self._stamp_ms, self._owes_frame = False, -inf, True
+        self._stamp_ms = -inf
+        self._stop_hearing(real_ms)
+
+    def _stop_hearing(self, real_ms: float) -> None:
+        self._hears, self._owes_frame = False, True
         self.stats.resends += max(0, self._transmitted - self._current_stream().acknowledged)
         self._transmitted, self._resend_ms = 0, inf
         self._report(real_ms, up=False)
@@ -123,10 +129,11 @@ class Link:
             if newest:
                 self._report(real_ms, up=False)
             return
-        if frame.echo_ms and (round_trip_ms := real_ms - frame.echo_ms) > -1:
+        round_trip_ms = real_ms - frame.echo_ms if frame.echo_ms else self._round_trip_ms
+        if frame.echo_ms and -1 < round_trip_ms < MAX_ROUND_TRIP_MS:
             self._measure(max(0.0, round_trip_ms))
         self._take_acknowledgement(frame.received, real_ms)
-        self._take_messages(frame)
+        self._take_messages(frame, round_trip_ms)
         if newest:
             # The link is up only once the backlog is in: a contact that opened meanwhile is known.
             caught_up = post.links[self.peer].up or post.streams[self.peer].received >= frame.sent
@@ -143,7 +150,7 @@ class Link:
     def poll(self, real_ms: float) -> list[Frame]:
         """The frames to send now. The post's state must be on disk before they go (wire rule 4)."""
         if self._hears and not self.trusted and real_ms >= self._heard_ms + SILENT_MS:
-            self.disconnect(real_ms)
+            self._stop_hearing(real_ms)
         stream = self._current_stream()
         frames = []
         if self._hears and stream.outbox:
@@ -153,6 +160,7 @@ class Link:
                 self._transmitted, self._resend_ms = acknowledged, inf
             start = max(self._transmitted, acknowledged)
             self._transmitted = min(stream.sent, acknowledged + WINDOW)
+            self._offered = max(self._offered, self._transmitted)
             for before in range(start, self._transmitted, MESSAGES_PER_FRAME):
                 last = min(before + MESSAGES_PER_FRAME, self._transmitted)
                 batch = tuple(islice(stream.outbox, before - acknowledged, last - acknowledged))
@@ -183,7 +191,7 @@ class Link:
             if frame.you and newest and not post.lost:
                 recovery.lose_journal(post)
             return False
-        if frame.received > stream.sent or frame.acknowledged > stream.received:
+        if frame.received > self._offered or frame.acknowledged > stream.received:
             recovery.disown_journal(post)
             return False
         return True
@@ -192,7 +200,7 @@ class Link:
         """A lost journal at either end starts the streams afresh, and this link with them."""
         stream = self.post.streams[self.peer]
         if stream is not self._stream:
-            self._stream, self._early = stream, {}
+            self._stream, self._early, self._offered = stream, {}, 0
             self._transmitted, self._resend_ms, self._owes_frame = 0, inf, True
         return stream
 
@@ -204,16 +212,22 @@ class Link:
             if self.post.box.spec.key_locks:
                 self.post.settle()  # a switched-out post shows a full circuit as an open contact
 
-    def _take_messages(self, frame: Frame) -> None:
+    def _take_messages(self, frame: Frame, round_trip_ms: float) -> None:
         if not frame.messages:
             return
         self._owes_frame = True
-        stream = self.post.streams[self.peer]
+        post = self.post
+        stream = post.streams[self.peer]
+        if len(stream.outbox) >= MAX_OUTBOX:
+            return
+        # Either clock may overstate how long the frame took, but neither understates it.
+        by_clock_ms = (post.now_ms - frame.clock_ms) / max(1.0, post.speed)
+        transit_ms = max(0.0, min(round_trip_ms, by_clock_ms))
         for number, message in enumerate(frame.messages, frame.first):
             if stream.received < number <= stream.received + WINDOW:
                 self._early[number] = message
         while (message := self._early.pop(stream.received + 1, ())) != ():
-            self.post.receive(self.peer, message, frame.clock_ms, self._round_trip_ms / 2)
+            post.receive(self.peer, message, frame.clock_ms, transit_ms)
 
     def _frame(self, real_ms: float, first: int, batch: tuple[Message, ...]) -> Frame:
         post = self.post

@@ -1,5 +1,6 @@
 """What one post may say to another in their stream, and what each message does."""
 
+from itertools import count
 from math import isfinite
 from typing import TYPE_CHECKING, Any, Final, get_args, get_type_hints
 
@@ -8,6 +9,7 @@ from blocknet.apparatus.field import TEETH
 from blocknet.apparatus.parts import WireSpec
 from blocknet.post import recovery
 from blocknet.post.hand import BELL_MA, Meter
+from blocknet.railway.track import DIRECTIONS
 from blocknet.railway.train import MAX_LENGTH_M, Sighting, Train
 from blocknet.text import plain
 
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
 LATE_MS: Final = 30_000  # wire rule 7
 MAX_TEXT_CHARS: Final = 400
 MAX_ITEMS: Final = 200
+MAX_MS: Final = 1e14
 
 
 _shapes: dict[Any, Any] = {}
@@ -86,6 +89,11 @@ def check(post: "Post", peer: str, message: Any) -> None:
             raise ProtocolError(f"a {kind} message for a circuit that is not its own")
     if kind in ("entered", "train") and message[2] not in post.fed_by(peer):
         raise ProtocolError("a train for track that it does not lead to")
+    territory = post.territory
+    if kind in ("entered", "train"):
+        known = territory.announced if kind == "entered" else territory.trains
+        if len(known) >= MAX_ITEMS:
+            raise ProtocolError(f"more than {MAX_ITEMS} trains at once")
     if not _is_in_range(post, message):
         raise ProtocolError(f"a {kind} message with a value out of range")
 
@@ -98,6 +106,10 @@ def _is_in_range(post: "Post", message: Message) -> bool:
             return bool(0 <= added_ohm <= 1e9)
         case ("standing", _, teeth):
             return bool(0 <= teeth <= TEETH)
+        case ("beat", time_ms):
+            return bool(abs(time_ms) <= MAX_MS)
+        case ("sight", sightings):
+            return all(_is_on_the_line(post, Sighting(*seen)) for seen in sightings)
         case ("train", fields, stretch):
             train = Train(*fields)
             return (
@@ -106,8 +118,20 @@ def _is_in_range(post: "Post", message: Message) -> bool:
                 and 0 < train.braking_ms2 <= 10
                 and 0 < train.top_speed_ms <= 100
                 and 0 <= train.speed_ms <= 100
+                and bool(train.number)
+                and all(0 <= ms <= MAX_MS for ms in (train.due_ms, *dict(train.stops).values()))
             )
     return True
+
+
+def _is_on_the_line(post: "Post", seen: Sighting) -> bool:
+    posts = post.layout.posts
+    places = (place.partition(".") for place in (seen.stretch, seen.tail_stretch))
+    return (
+        all(name in posts and stretch in posts[name].track for name, _, stretch in places)
+        and seen.direction in DIRECTIONS
+        and 0 <= seen.leaves_ms <= MAX_MS
+    )
 
 
 def deliver(post: "Post", peer: str, message: Message, sender_ms: float, transit_ms: float) -> None:
@@ -125,13 +149,15 @@ def deliver(post: "Post", peer: str, message: Message, sender_ms: float, transit
     elif kind == "entered":
         post.territory.announce(message[1], message[2])
     elif kind == "withdrawn":
-        post.territory.announced.pop(message[1], None)
+        if post.territory.announced.get(message[1]) in post.fed_by(peer):
+            del post.territory.announced[message[1]]
     elif kind == "train":
-        post.territory.arrive(Train(*message[1]), message[2])
+        post.territory.arrive(_numbered_apart(post, Train(*message[1])), message[2])
         post.tell_sightings()
         post.send(peer, ("arrived", message[1][0]))
     elif kind == "arrived":
-        post.handed.pop(message[1], None)
+        if (seen := post.handed.get(message[1])) and seen.stretch.startswith(f"{peer}."):
+            del post.handed[message[1]]
         post.tell_sightings()
     elif kind == "sight":
         post.sightings[peer] = tuple(Sighting(*seen) for seen in message[1])
@@ -139,6 +165,19 @@ def deliver(post: "Post", peer: str, message: Message, sender_ms: float, transit
         recovery.lose_journal(post)
     elif kind == "reset":
         recovery.answer_reset(post, peer)
+
+
+def _numbered_apart(post: "Post", train: Train) -> Train:
+    """Two posts far apart can each start a train with one number. Neither may replace the other."""
+    territory = post.territory
+    if not territory.knows(train.number):
+        return train
+    numbers = (f"{train.number[:12]}-{n}" for n in count(2))
+    number = next(number for number in numbers if not territory.knows(number))
+    territory.announced.pop(train.number, None)
+    text = f"There is already a train {train.number} here. The newcomer runs on as {number}."
+    post.note("warning", text)
+    return train._replace(number=number)
 
 
 def _on_wire(post: "Post", wire: WireSpec, message: Message) -> None:

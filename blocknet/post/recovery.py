@@ -7,7 +7,7 @@ post asks where its partners stand, and sets each field as the other half of its
 
 from typing import TYPE_CHECKING
 
-from blocknet.apparatus.circuits import Damage, Wire
+from blocknet.apparatus.circuits import Wire
 from blocknet.apparatus.field import TEETH, Field
 from blocknet.apparatus.parts import WireSpec
 from blocknet.apparatus.refusal import Refusal
@@ -71,7 +71,17 @@ def answer_reset(post: "Post", peer: str) -> None:
     for wire in _wires_to(post, peer):
         if not post.lost:
             _revive(post, wire)
-        post.send(peer, ("standing", wire.name, post.box.fields[wire.field].teeth))
+        post.send(peer, ("standing", wire.name, _teeth_behind(post, wire)))
+
+
+def _teeth_behind(post: "Post", wire: WireSpec) -> int:
+    """A switched-out post's own fields stand still, so it answers from its count of pulses."""
+    onward = post.circuits.onward(wire)
+    if not onward:
+        return post.box.fields[wire.field].teeth
+    if post.box.spec.fields[wire.field].blocked_at_rest:
+        return TEETH - post.circuits.wires[wire.name].through_teeth
+    return post.circuits.wires[onward.name].through_teeth
 
 
 def take_standing(post: "Post", wire: WireSpec, far_teeth: int) -> None:
@@ -85,9 +95,12 @@ def take_standing(post: "Post", wire: WireSpec, far_teeth: int) -> None:
             post.note("warning", text)
             return
     before = box.fields[wire.field]
-    box.fields[wire.field] = Field(
-        TEETH - far_teeth, latched=blocked, sealed=before.sealed, defects=before.defects
-    )
+    # A field with several partners is free only if all of them are blocked.
+    answered = (not post.circuits.wires[w.name].dead for w in post.circuits.wires_of(wire.field))
+    if blocked or not (before.latched and any(answered)):
+        box.fields[wire.field] = Field(
+            TEETH - far_teeth, latched=blocked, sealed=before.sealed, defects=before.defects
+        )
     _revive(post, wire)
     _finish_if_whole(post)
 
@@ -110,6 +123,7 @@ def _restart_stream(post: "Post", peer: str, peer_id: int, tell: bool = True) ->
     trains = [message for message in post.streams[peer].outbox if message[0] == "train"]
     outbox = [("lost",), *trains] if tell else []
     post.streams[peer] = Stream(peer_id, len(outbox), 0, outbox)
+    post.bells[peer] = post.bells[peer]._replace(groups=(), late=False)
     post.sightings[peer] = ()
     post.told_sightings = None
     still_due = {message[1][0] for message in trains}
@@ -120,6 +134,6 @@ def _restart_stream(post: "Post", peer: str, peer_id: int, tell: bool = True) ->
         if stretch in post.fed_by(peer):
             del post.territory.announced[number]
     for wire in _wires_to(post, peer):
-        damage: Damage = post.circuits.wires[wire.name].near
-        post.circuits.wires[wire.name] = Wire(dead=True)
-        post.circuits.damage(wire, damage)
+        before = post.circuits.wires[wire.name]
+        post.circuits.wires[wire.name] = Wire(dead=True, through_teeth=before.through_teeth)
+        post.circuits.damage(wire, before.near)

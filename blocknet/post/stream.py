@@ -15,6 +15,8 @@ MAX_UNACKNOWLEDGED_PULSES: Final = 128
 # Past this backlog the loop counts as open, and bells and telephone are dead. What still joins
 # the queue is bounded by other things: trains, and one word about each change of a wire.
 MAX_BACKLOG: Final = 1000
+# Some messages are answered. A neighbour that leaves this many answers waiting is not read.
+MAX_OUTBOX: Final = 4 * MAX_BACKLOG
 
 
 class Stream:
