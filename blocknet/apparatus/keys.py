@@ -15,13 +15,17 @@ MARKS: Final = {
     "Br": "a bridge lock",
     "": "a lock on points or a derailer",
 }
-_LETTER = re.compile(r"(Br|[THBK])(?![^\W\d])")
+_LETTER = re.compile(r"(br|[thbk])(?:[.0-9]|$)", re.IGNORECASE)
+
+
+def letter_of(key: str) -> str:
+    """The one of `MARKS` that a key's mark starts with (K6)."""
+    letter = _LETTER.match(key)
+    return letter[1].capitalize() if letter else ""
 
 
 def marked_for(key: str) -> str:
-    """The kind of lock that a key's mark names (K6)."""
-    letter = _LETTER.match(key)
-    return MARKS[letter[1] if letter else ""]
+    return MARKS[letter_of(key)]
 
 
 def key_board(parts: Parts) -> dict[str, str]:

@@ -1,0 +1,146 @@
+"""For each rule of docs/apparatus.md, the edits that take its mechanisms out of the source."""
+
+from typing import NamedTuple
+
+
+class Mutation(NamedTuple):
+    rule: str
+    mechanism: str
+    file: str  # under blocknet/
+    old: str
+    new: str = "False"
+
+
+# Each row: rule, mechanism, the text that models it, and what replaces that if not `False`.
+_BY_FILE = {
+    "apparatus/field.py": [
+        ("F2", "the escapement", "teeth=field.teeth + 1", "teeth=TEETH"),
+        ("F2", "its setting", "spec.teeth_per_cycle == 2"),
+        ("F3", "the locking tooth", "field.teeth < locks_at", "field.teeth < TEETH"),
+        ("F3", "the freeing tooth", "TEETH - field.teeth >= frees_at", "True"),
+        ("F5", "the button on the rod", "self.button == UP and not self.l", "not self.l"),
+        ("F6", "the early lock", "field.teeth < locks_at", "field.teeth < spec.frees_at"),
+        ("F7", "the full-blocking pawl", "spec.full_pawl"),
+        ("F7", "the centre pin", "else PAWL_FROM_TEETH", "else 0"),
+        ("F8", "the short screw", "spec.short_screw"),
+        ("F9", "the change pawl", "spec.change_pawl and not field.latched"),
+        ("F10", "the plate on the sector", "field.teeth * 2 >= TEETH", "field.latched"),
+        ("C4", "the least current", "else sure_ma", "else 0"),
+        ("C5", "the polarised armature", "field.cocked == (polarity > 0)"),
+        ("D1", "the DC field's pawl", "latched=True, caught=False", "latched=False"),
+        ("D2", "the auxiliary pawl", "latched=False, caught=True", "latched=False"),
+        ("X3", "symmetric teeth", '"symmetric-teeth" in field.defects'),
+        ("X4", "the broken spring", '"broken-spring" in field.defects'),
+        ("X4", "the new pawl", "spec.old_pawl", "True"),
+        ("X5", "the sticking armature", 'HALF or "sticking" in field.defects', "HALF"),
+        ("X6", "the curved guide", '"curved-guide" in field.defects'),
+    ],
+    "apparatus/box.py": [
+        ("F13", "the escapement's pointer", "in range(teeth)", "in ()"),
+        ("F13", "the seal", "self.is_sealed(item)"),
+        ("D1", "the magnet", "in wiring.dc_fields", "in ()"),
+        ("D2", "the need to press", "field.button == HALF"),
+        ("E1", "the relocking", "self.button_locks[name].pulled"),
+        ("E2", "the hand release", "elif item in self.button_locks:\n            self._feed(item)",
+         "elif item in self.button_locks:\n            pass"),
+        ("M3", "the hook's notches", "travel >= before.travel", "travel"),
+        ("M4", "the common pawl", "field._replace(worked=True)", "field"),
+        ("M7", "the second lock", "self.fields[spec.name] = field\n",
+         "self.fields[spec.name] = field\n            if field.worked:\n                break\n"),
+        ("K4", "the self-release", "self.spec.key_locks[lock].releases", "()"),
+        ("K5", "the sealed release", "lifted=self.has_key(item)", "lifted=False"),
+    ],
+    "apparatus/button.py": [
+        ("F4", "the repeat pawl", "field.button == UP and field.latched"),
+        ("F11", "the coupling", "for field in own.button]", "for field in [name]]"),
+        ("F14", "the lock rod", "**spec.holds, ", ""),
+        ("F14", "the extended push rod", "**spec.proves, ", ""),
+        ("E1", "the electric lock", "lock.field in own.button"),
+        ("M2", "the button lock", "not field.worked"),
+        ("M8", "cam 21D", "not field.worked"),
+        ("M8", "cam 28", "field.cam_spent"),
+        ("K1", "the key's bolt under the rod", "lock.field == spec.name"),
+        ("X7", "the short rod", '"short-rod" in field.defects'),
+        ("X7", "the long rod", '"long-rod" not in field.defects', "True"),
+    ],
+    "apparatus/circuits.py": [
+        ("F1", "the wire to the partner", "self._energise(wire.field, polarity, current_ma)", "0"),
+        ("F12", "the contact in the loop", "not self.box.is_closed(contact)"),
+        ("C2", "the common miss", "missed and box.spec.profile.miss_together"),
+        ("C3", "the far contact", '"" if state.far_closed', '"" if True'),
+        ("C3", "the one loop", "if why := self._why_wire_open(wire):\n                return why",
+         "if why := self._why_wire_open(wires[0]):\n                return why"),
+        ("K4", "the wiring through", "self._relay(wire, onward, message)", "pass"),
+        ("K4", "the count of teeth", "state.through_teeth or ", ""),
+        ("K4", "the memory of a train", " or state.through_train", ""),
+        ("K4", "the test of the sections", "not _is_at_rest(box, name)"),
+        ("X1", "the break", "if state.near.cut or state.far.cut", "if False"),
+        ("X1", "the bad joint", " + state.near.added_ohm + state.far.added_ohm", ""),
+        ("X2", "the foreign wire", "(state.near.crossed or state.far.crossed)"),
+    ],
+    "apparatus/frame.py": [
+        ("M1", "the rod on the handle", "name in spec.holds:", "False:"),
+        ("M3", "the lever lock", "parts.fields[spec.name].worked"),
+        ("M5", "the coupling", "if other != name", "if False"),
+        ("M6", "the joint hold", "if joint and", "if False and"),
+        ("L1", "the need of points", "not parts.stands(other, position)"),
+        ("L1", "the hold on points", "name in other.needs"),
+        ("L1", "the conflict", "other.name in lever.conflicts"),
+        ("L1", "the signal's need of its handle", "not turned"),
+        ("L1", "the signal's hold on its handle", "name in other.routes"),
+        ("L2", "the hold on the handle", "name in spec.locks_route"),
+        ("L2", "the hold on the signal", "(field.rod_up or field.button == DOWN)"),
+        ("L4", "the bolt's coupling", "lever.name in bolt.bolts"),
+        ("L5", "the other rigging", "NORMAL if bolt.shot == REVERSED", "NORMAL if True"),
+        ("L6", "the link", "elif _drags_link(parts, other, name)", "elif False"),
+        ("L6", "the slot", "p not in bolt.slotted", "True"),
+        ("L6", "the one position", 'position not in (lies, "either")'),
+        ("K2", "the lock on the points", "name in lock.opens"),
+    ],
+    "apparatus/inductor.py": [
+        ("C1", "the gearing", "CYCLES_PER_TURN: Final = 6", "CYCLES_PER_TURN: Final = 1"),
+        ("C2", "the missed beats", "followed < 1"),
+        ("C4", "the reactance", "hypot(resistance, reactance)", "resistance"),
+    ],
+    "apparatus/inspection.py": [
+        ("X8", "the tolerance", "teeth not in allowed"),
+        ("X8", "the test of the current", "works_from_ma > SURE_MA"),
+    ],
+    "apparatus/keys.py": [
+        ("K1", "the rod before the key's bolt", "not parts.fields[lock.field].rod_up"),
+        ("K2", "the chain", "lock.name in other.needs"),
+        ("K2", "the ring", "parts.keys[other] != IN_HAND"),
+        ("K2", "the trap of the points", "not parts.stands(lever, NORMAL)"),
+        ("K3", "the master lock", "other.name in lock.needs"),
+        ("K5", "the relay", "not parts.relay_is_up(lock.name)"),
+        ("K6", "the wards", "key != fits"),
+        ("K7", "the key board", "parts.keys[name] != key.home"),
+    ],
+    "apparatus/parts.py": [
+        ("F12", "the rest contact", "self.fields[part].rod_up", "(self.fields[part].button == UP)"),
+        ("E2", "the lock's contacts", "self.button_locks[part].released", "True"),
+        ("M6", "the third field", "for leader in field.follows", "for leader in ()"),
+        ("K4", "the key's contacts", "self.has_key(part)"),
+    ],
+    "apparatus/bell.py": [("C6", "the flap", "self.dropped or not late")],
+    "post/working.py": [("C6", "the cord", "peer := fields[field].raises_flap", 'peer := ""')],
+    "layout/build.py": [("L3", "the bolt in the route", "needs[bolt.name] = bolt.shot", "pass")],
+    "layout/fitting/circuits.py": [
+        ("C7", "the earth-free line", "wire.line_block and field.earthed"),
+        ("C7", "the second inductor", "not post.second_inductor"),
+    ],
+    "layout/fitting/fields.py": [
+        ("M9", "the demand for the short screw", "field.button_lock and not field.short_screw"),
+        ("M9", "the demand for the change pawl", "field.lever_lock and not field.change_pawl"),
+        ("F12", "the limit on contacts", "> field.contacts", "> 99"),
+    ],
+}  # fmt: skip
+
+MUTATIONS = sorted(
+    (
+        Mutation(rule, mechanism, file, *edit)
+        for file, rows in _BY_FILE.items()
+        for rule, mechanism, *edit in rows
+    ),
+    key=lambda mutation: ("FCDEMLKX".index(mutation.rule[0]), int(mutation.rule[1:])),
+)
