@@ -28,7 +28,7 @@ from blocknet.post import saving
 from blocknet.post.events import Event
 from blocknet.post.saving import State
 
-__all__ = ["Journal", "JournalError", "is_in_use"]
+__all__ = ["Journal", "JournalError", "is_in_use", "lock_folder"]
 
 SNAPSHOT_EVERY: Final = 1000  # entries
 LOCK_FILE: Final = "lock"
@@ -102,7 +102,7 @@ class Journal:
 
     def _open(self, opened: ExitStack) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
-        lock = _lock(self.folder, _LOCK_PATIENCE_S)
+        lock = lock_folder(self.folder)
         if lock is None:
             raise JournalError(
                 f"The state folder {self.folder} is in use by another process. Stop that one, "
@@ -200,7 +200,7 @@ def is_in_use(folder: Path) -> bool:
     if not (folder / LOCK_FILE).is_file():
         return False
     try:
-        lock = _lock(folder, 0)
+        lock = lock_folder(folder, 0)
     except (OSError, sqlite3.Error):
         return False
     if lock:
@@ -208,7 +208,7 @@ def is_in_use(folder: Path) -> bool:
     return lock is None
 
 
-def _lock(folder: Path, patience_s: float) -> sqlite3.Connection | None:
+def lock_folder(folder: Path, patience_s: float = _LOCK_PATIENCE_S) -> sqlite3.Connection | None:
     """An open transaction on an empty database: a lock on any system, which dies with its owner."""
     path = folder / LOCK_FILE
     if path.is_file() and path.stat().st_size:

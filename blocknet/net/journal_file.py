@@ -16,7 +16,6 @@ from zlib import crc32
 import msgpack
 
 from blocknet.errors import BadInput
-from blocknet.layout.load import from_sources
 from blocknet.layout.model import Layout
 from blocknet.post import saving
 from blocknet.post.events import Event
@@ -108,6 +107,8 @@ class JournalReader:
 
     @cached_property
     def layout(self) -> Layout:
+        from blocknet.layout.load import from_sources  # slow to import, and a post seldom needs it
+
         try:
             return from_sources(self.heading["layout"], self.heading["sources"])
         except BadInput as error:
