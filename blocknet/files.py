@@ -1,6 +1,7 @@
 """Text files: reading those that users save, writing new ones, and finding the shipped ones."""
 
 import codecs
+import re
 import unicodedata
 from collections.abc import Mapping
 from contextlib import suppress
@@ -42,6 +43,8 @@ def read_text(path: Path) -> str:
     text = _decode(raw)
     if text is None or "\0" in text:
         raise BadInput(f"{path}: not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+    if line := _stray_byte_line(raw):
+        raise BadInput(f"{path}:{line}: UTF-8 mixed with another encoding. Retype this line.")
     return clean_text(text)
 
 
@@ -78,6 +81,16 @@ def write_new(folder: Path, texts: Mapping[str, str]) -> None:
                 path.rmdir() if path.is_dir() else path.unlink()
         why = f"{folder}: cannot be written ({error.strerror})."
         raise BadInput(f"{why} Name a folder that you can write to.") from None
+
+
+def _stray_byte_line(raw: bytes) -> int:
+    """Where UTF-8 has a foreign byte, for which all of it would be misread as Windows-1252."""
+    if raw.isascii() or b"\0" in raw:
+        return 0
+    text = raw.decode("utf-8", "surrogateescape")
+    strays = [match.start() for match in re.finditer("[\udc80-\udcff]", text)]
+    whole = len(re.findall("[^\0-\x7f]", text)) - len(strays)
+    return text.count("\n", 0, strays[0]) + 1 if 0 < len(strays) <= whole else 0
 
 
 def _decode(raw: bytes) -> str | None:

@@ -51,7 +51,7 @@ def show(layout: str, /) -> int:
     layout
         A shipped layout's name, or a folder.
     """
-    from rich.console import Console
+    from rich.console import Console, Group
 
     from blocknet.layout.load import load_layout
     from blocknet.layout.show.sheet import sheet
@@ -59,11 +59,13 @@ def show(layout: str, /) -> int:
     loaded = load_layout(layout)
     console = Console(highlight=False)
     console.width = min(console.width, _MAX_COLUMNS) if console.is_terminal else _PIPED_COLUMNS
-    for part in sheet(loaded, console):
-        with console.capture() as capture:
-            console.print(part)
-        lines = "".join(f"{line.rstrip()}\n" for line in capture.get().splitlines())
-        console.file.write(_encodable(lines))
+    with console.capture() as capture:
+        console.print(Group(*sheet(loaded, console)))
+    try:
+        lines = (line.rstrip() for line in capture.get().splitlines())
+        print(_encodable("\n".join(lines)), flush=True)
+    except BrokenPipeError:  # the reader has seen enough, as `head` does
+        console.on_broken_pipe()
     return 0
 
 

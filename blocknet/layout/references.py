@@ -123,7 +123,7 @@ class _Resolver:
         match shape:
             case Name(section="posts"):
                 return self._post(word, at).name
-            case Name(far="must" | "may") if "." in word or shape.far == "must":
+            case Name(far="must" | "may") if "." in word.strip(".") or shape.far == "must":
                 return self._far(post, shape, word, at)
             case Name():
                 return self._part(post, shape, word, at)

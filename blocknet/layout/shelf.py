@@ -1,5 +1,6 @@
 """Where a layout's files come from: a folder, or texts that were sent or recorded."""
 
+import os
 from collections.abc import Collection, Mapping
 from functools import cached_property
 from pathlib import Path
@@ -43,7 +44,7 @@ class Folder:
     """A layout's own arrangements come before the shipped ones."""
 
     def __init__(self, path: Path) -> None:
-        self.name, self._path = clean_text(path.resolve().name), path
+        self.name, self._path = clean_text(_name(path.resolve())), path
 
     @cached_property
     def _paths(self) -> dict[str, list[Path]]:
@@ -55,7 +56,7 @@ class Folder:
 
     def files(self) -> Collection[str]:
         return [
-            f"{file.rpartition('/')[0]}/{path.name}".lstrip("/")
+            f"{file.rpartition('/')[0]}/{_name(path)}".lstrip("/")
             for file, (path, *_) in self._paths.items()
         ]
 
@@ -103,12 +104,17 @@ def _respelt(beside: Path, word: str) -> Path:
     return path
 
 
+def _name(path: Path) -> str:
+    """The name as UTF-8, also where the locale is plain ASCII."""
+    return os.fsencode(path.name).decode("utf-8", "replace")
+
+
 def _listing(folder: Path) -> dict[str, list[Path]]:
     """What is in a folder, by folded name; nothing if it is not a folder that can be read."""
     listing: dict[str, list[Path]] = {}
     try:
         for path in sorted(folder.iterdir()):
-            listing.setdefault(fold(path.name), []).append(path)
+            listing.setdefault(fold(_name(path)), []).append(path)
     except (OSError, ValueError):
         return {}
     return listing

@@ -53,6 +53,19 @@ def test_file_names_in_any_spelling(tmp_path, respell):
     assert load_layout("mine", tmp_path).digest == from_sources("clean", danish()).digest
 
 
+def test_a_stray_byte_does_not_turn_utf_8_into_other_letters(tmp_path):
+    write(tmp_path, {"A.toml": ""})
+    (tmp_path / "layout.toml").write_bytes(f'title = "{NAME}"\nposts = "A" #'.encode() + b"\xe6")
+    with pytest.raises(BadInput, match=r"layout\.toml:2: UTF-8 mixed"):
+        load_layout(tmp_path)
+
+
+def test_file_names_in_an_ascii_locale(tmp_path):
+    command = [sys.executable, "-m", "blocknet", "show", write(tmp_path, danish())]
+    locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    assert b"Locking table" in subprocess.check_output(command, env=os.environ | locale)
+
+
 def test_two_files_for_one_post_are_ambiguous(tmp_path):
     write(tmp_path, {**shipped("line").sources, "p.toml": ""})
     if len(list(tmp_path.glob("[pP].toml"))) == 1:

@@ -1,5 +1,7 @@
 import io
 import re
+import subprocess
+import sys
 
 import pytest
 from rich.cells import cell_len
@@ -81,3 +83,10 @@ def test_output_that_is_not_unicode_is_drawn_in_ascii(monkeypatch):
     assert run(["show", "siding"]) == 0
     assert b"====>====" in output.buffer.getvalue()
     assert b"?" not in output.buffer.getvalue()
+
+
+def test_a_reader_that_leaves_early_gets_no_traceback():
+    command = [sys.executable, "-m", "blocknet", "show", "station"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
