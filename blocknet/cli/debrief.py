@@ -59,7 +59,8 @@ def debrief(
     if csv:
         _write(csv, as_csv(found, register), "utf-8-sig")  # the mark tells Excel the encoding
     lines = [*_summary(found), *(_register(found) if register else ())]
-    lines += [f"\nWrote {plain(str(path))}" for path in (html, csv) if path]
+    if written := [plain(str(path)) for path in (html, csv) if path]:
+        lines.append(f"\nWrote {' and '.join(written)}")
     print("\n".join(lines))
     return 0
 

@@ -24,6 +24,7 @@ def find_lesson(name_or_path: str | Path) -> Scenario:
     """A shipped lesson by its name or its place in the course, or any scenario file."""
     word, lessons = str(name_or_path), shipped_lessons()
     paths = {str(place): path for place, path in enumerate(lessons.values(), 1)} | lessons
+    paths |= {path.stem: path for path in lessons.values()}
     if name := lookup(word, paths):
         return load_scenario(paths[name])
     if Path(word).suffix or Path(word).name != word:

@@ -48,7 +48,7 @@ class Runner:
         self.say = say
         self.expected_alarms: set[str] | None = set()  # None: no alarm fails the run
         self._background: list[_Pending] = []
-        self._alarms_judged = 0
+        self._alarms_judged = len(stage.alarms)  # earlier ones are not its doing
         self._goals: list[Condition] = []  # of the tasks that are open
 
     async def play(self, steps: Iterable[Step]) -> None:

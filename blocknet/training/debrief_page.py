@@ -34,8 +34,8 @@ th, td { padding: 7px 12px; text-align: left; vertical-align: top; white-space: 
 th { color: var(--faint); font-size: 13px; } td { border-top: 1px solid var(--line); }
 td:last-child { width: 100%; white-space: normal; overflow-wrap: anywhere; }
 tr:target { background: #fbeec1; } summary { cursor: pointer; margin: 10px 0; }
-.number { display: inline-block; min-width: 22px; border-radius: 11px; text-align: center;
-  color: white; font-size: 13px; line-height: 22px; background: var(--amber); }
+.number { display: inline-block; min-width: 24px; border-radius: 12px; text-align: center;
+  color: white; font-size: 12px; line-height: 24px; background: var(--amber); }
 .number.grave { background: var(--red); } .legend { color: var(--faint); font-size: 13px; }
 .graph { overflow-x: auto; } svg { display: block; font-size: 12px; }
 .tick { stroke: #ebe5d4; } .post { stroke: #a9a48f; }

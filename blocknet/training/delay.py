@@ -12,6 +12,7 @@ from blocknet.training.hindsight import Hindsight, Part
 TRAFFIC: Final = "(train ahead)"
 INCIDENT: Final = "(incident)"
 FAILURE: Final = "(failure)"
+SHORTEST_MS: Final = 5000  # less than this is the time that it takes to work the apparatus
 _LONGEST_CHAIN: Final = 100
 
 
@@ -58,7 +59,7 @@ class DelayWatch:
     def finish(self, end_ms: float) -> list[Delay]:
         self._pass_time(end_ms)
         delays = (Delay(self._began_ms[key], *key, ms) for key, ms in self._delays_ms.items())
-        return sorted(delay for delay in delays if delay.delay_ms >= 1000)
+        return sorted(delay for delay in delays if delay.delay_ms >= SHORTEST_MS)
 
     def _pass_time(self, now_ms: float) -> None:
         if now_ms <= self._now_ms:
@@ -92,7 +93,7 @@ class DelayWatch:
         return TRAFFIC
 
     def _holder(self, signal: Part, ahead: Part | None) -> str:
-        chain = self._waits_for(signal, ())
+        chain = () if ahead in self.line.blocked_empty else self._waits_for(signal, ())
         involved = {signal.post, *chain}
         if any(part.post in involved for part in self._defects):
             return FAILURE

@@ -16,7 +16,8 @@ _LEAST_WIDTH: Final = 820
 _MOST_WIDTH: Final = 16_000
 _WIDTH_PER_MINUTE: Final = 12
 _TICKS_MINUTES: Final = (1, 2, 5, 10, 15, 30, 60, 120, 360, 1440)
-_MARK_GAP: Final = 21
+_MARK_GAP: Final = 20
+_MARK_ROWS: Final = range(4)
 
 
 def html_text(text: str) -> str:
@@ -42,7 +43,7 @@ class _Graph:
         return round(_LEFT + (time_ms - self.start_ms) / 60_000 / self.minutes * self.width, 1)
 
     def y(self, direction: str, line_m: float) -> float:
-        share = min(1.0, max(0.0, line_m / self.lengths_m[direction]))
+        share = line_m / self.lengths_m[direction]
         return round(_TOP + self.height * (share if direction == "down" else 1 - share), 1)
 
     def _rows(self, layout: Layout) -> dict[str, float]:
@@ -58,6 +59,8 @@ class _Graph:
         return rows
 
     def grid(self) -> Iterator[str]:
+        area = f'y="{_TOP}" width="100%" height="{self.height}"'
+        yield f'<clipPath id="line"><rect {area}/></clipPath>'
         fitting = (m for m in _TICKS_MINUTES if m * self.width / self.minutes >= 64)
         tick_ms = next(fitting, _TICKS_MINUTES[-1] * ceil(self.minutes / 200_000)) * 60_000
         first_ms, last_ms = ceil(self.start_ms / tick_ms) * tick_ms, self.start_ms
@@ -78,7 +81,7 @@ class _Graph:
                 train, direction = event.data["train"], event.data["direction"]
                 point = (self.x(event.time_ms), self.y(direction, event.data["line_m"]))
                 runs[train, direction].append(point)
-                if event.data["what"] not in ("appears", "waits", "halts", "divided"):
+                if event.data["what"] not in ("appears", "waits", "halts", "divided", "wrecked"):
                     ended.add(train)
                 else:
                     ended.discard(train)
@@ -87,27 +90,30 @@ class _Graph:
                 points.append((self.x(self.debrief.end_ms), points[-1][1]))
             name, (x, y) = html_text(train), points[0]
             path = " ".join(f"{x},{y}" for x, y in points)
-            yield f'<g class="{direction}"><title>Train {name}</title><polyline points="{path}"/>'
+            yield f'<g class="{direction}"><title>Train {name}</title>'
+            yield f'<polyline clip-path="url(#line)" points="{path}"/>'
             yield f'<text x="{x}" y="{y + (-7 if direction == "down" else 16)}">{name}</text></g>'
 
     def marks(self) -> Iterator[str]:
-        last_x: dict[str, float] = {}
+        taken: dict[tuple[str, int], float] = {}  # the last mark in each row under a post
         for number, breach in enumerate(self.debrief.breaches, 1):
-            x, y = self.x(breach.time_ms), self.rows[breach.post]
-            x = last_x[breach.post] = max(x, last_x.get(breach.post, 0.0) + _MARK_GAP)
-            if x - self.x(breach.time_ms) > 4 * _MARK_GAP:
-                last_x[breach.post] -= _MARK_GAP
+            x = self.x(breach.time_ms)
+            rows = (r for r in _MARK_ROWS if taken.get((breach.post, r), 0.0) + _MARK_GAP <= x)
+            if (row := next(rows, None)) is None:
                 continue  # the table has them all
+            taken[breach.post, row] = x
+            y = min(self.rows[breach.post], self.height - _MARK_GAP) + row * _MARK_GAP
             kind = "grave" if RULES[breach.rule].points == GRAVE else "minor"
             yield f'<a href="#breach-{number}" class="mark {kind}">'
             yield f"<title>{clock_time(breach.time_ms)} {html_text(breach.what)}</title>"
             yield f'<circle cx="{x:.1f}" cy="{y + 18:.1f}" r="9.5"/>'
             yield f'<text x="{x:.1f}" y="{y + 22:.1f}">{number}</text></a>'
-        for alarm in self.debrief.alarms:
+        for index, alarm in enumerate(self.debrief.alarms):
             x = self.x(alarm.time_ms)
             yield f'<g class="alarm"><title>{html_text(alarm.text)}</title>'
             yield f'<path d="M{x} {_TOP}v{self.height + 6}"/>'
-            yield f'<text x="{x - 5}" y="{_TOP + 4}">{html_text(alarm.data["alarm"])}</text></g>'
+            y = _TOP + self.height - 15 * (index % 3)
+            yield f'<text x="{x - 5}" y="{y}">{html_text(alarm.data["alarm"])}</text></g>'
 
 
 def time_distance_graph(debrief: Debrief) -> str:

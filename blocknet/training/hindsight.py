@@ -55,6 +55,10 @@ class Hindsight:
         self.standing: dict[str, Part | None] = {}  # at a signal, or else on the open line
         self.overran: dict[Part, str] = {}
         self.switched_out: set[str] = set()
+        self.freed: set[Part] = set()  # sections given back by current, and not entered since
+        self.blocked_empty: set[Part] = set()  # blocked with no train sent in
+        self._entered: set[Part] = set()
+        self._rocked: set[Part] = set()
 
     def command(self, event: Event) -> Command | None:
         if event.kind in ("command", "refused"):
@@ -85,19 +89,34 @@ class Hindsight:
     def see(self, event: Event, command: Command | None) -> None:
         post = event.post
         if event.kind == "field":
-            self.words[Part(post, event.data["field"])] = event.data["word"]
+            self._see_field(Part(post, event.data["field"]), event.data["word"])
         elif event.kind == "train":
             self._see_train(event)
         elif event.kind == "command" and command:
             locks = self.layout.posts[post].box.key_locks
             if command.verb in ("pull", "restore"):
                 self.travel[Part(post, command.item)] = command.amount
+            elif command.verb == "rock":
+                self._rocked.add(Part(post, command.item))
             elif command.verb == "put" and locks[command.other].through:
                 self.switched_out.add(post)
             elif command.verb == "take" and any(
                 lock.through and lock.key == command.item for lock in locks.values()
             ):
                 self.switched_out.discard(post)
+
+    def _see_field(self, field: Part, word: str) -> None:
+        was, self.words[field] = self.words[field], word
+        section = self.start_fields.get(field)
+        if section and word == "blocked":
+            if section not in self._entered:
+                self.blocked_empty.add(section)
+            self._entered.discard(section)
+            self._rocked.discard(field)
+        elif section and (was, word) == ("blocked", "free"):
+            self.blocked_empty.discard(section)
+            if field not in self._rocked:
+                self.freed.add(section)
 
     def _see_train(self, event: Event) -> None:
         data = event.data
@@ -111,7 +130,7 @@ class Hindsight:
             case "divided" if section := self._section_to(event.post, data["direction"]):
                 self.before[section].add(train)
                 self.standing[train] = None
-            case "halts":
+            case "halts" | "wrecked":
                 self.standing[train] = None
             case "starts":
                 self.standing.pop(train, None)
@@ -121,6 +140,9 @@ class Hindsight:
                 self.before[signal].add(train)
                 if (ahead := self.ahead(signal)) and ahead.post in self.recorded:
                     self.before[ahead].add(train)
+                    self._entered.add(ahead)
+                    self.freed.discard(ahead)
+                    self.blocked_empty.discard(ahead)
                 if data["authority"] == "none":
                     self.overran[signal] = train
             case "passed":

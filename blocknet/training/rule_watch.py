@@ -30,6 +30,8 @@ class RuleWatch:
         if command and command.verb not in _NOT_WORK:
             book.workers[post] = by = event.data.get("by", "")
             self.workers.setdefault(post, {})[by] = None
+        elif command and command.verb == "manual":
+            book.workers[post] = ""
         if event.kind == "phone":
             book.heard_ms[post, event.data["peer"]] = book.talked_ms[post] = event.time_ms
         done = command if event.kind == "command" else None

@@ -40,7 +40,7 @@ class LessonScreen(PostScreen):
         seats: Mapping[str, Seat] = line.clients
         super().__init__(seats, self.coach.prompt.post, stage=line)
         self.hints = False
-        self._shown = self.coach.prompt
+        self._shown, self._notice = self.coach.prompt, self.scene.notice
         self._stop_watching: list[Callable[[], None]] = []
 
     def on_mount(self) -> None:
@@ -112,6 +112,10 @@ class LessonScreen(PostScreen):
     async def _present(self, prompt: Prompt) -> None:
         before, self._shown = self._shown, prompt
         post = self.seats[prompt.post].post
+        if prompt.words != before.words:
+            if self.scene.notice is self._notice:  # it is about the step before last
+                self.tell("")
+            self._notice = self.scene.notice
         if prompt.post != before.post or (prompt.command and prompt.command != before.command):
             self.show_post(prompt.post)
             if part := prompt.command and part_to_choose(post, prompt.command):

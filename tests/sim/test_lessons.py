@@ -3,12 +3,13 @@ import asyncio
 import pytest
 
 from blocknet.errors import BadInput
+from blocknet.files import shipped
 from blocknet.sim.lesson import FIRST_LESSON, find_lesson, lesson_after, shipped_lessons
 from blocknet.sim.lesson_coach import ASTRAY, Coach
 from blocknet.sim.runner import Runner
 from blocknet.sim.steps import parse_step
 from blocknet.sim.virtual import VirtualLine
-from tests.shifts import breaches
+from tests.shifts import breaches, debrief_of
 
 LESSONS = list(shipped_lessons())
 
@@ -153,3 +154,10 @@ def test_lessons_are_found_by_name_place_or_path_and_follow_one_another():
     assert [lesson_after(find_lesson(name)) for name in LESSONS] == [*LESSONS[1:], ""]
     with pytest.raises(BadInput, match="Did you mean block-post"):
         find_lesson("blockpost")
+
+
+def test_no_jam_needs_a_restart_or_a_serious_breach():
+    text = (shipped("scenarios") / "lessons" / "clearing-jams.scenario").read_text()
+    debrief = debrief_of(text)
+    assert "restart " not in text
+    assert {rule for _, rule in breaches(debrief)} == {"refused", "full-stroke", "open-contact"}

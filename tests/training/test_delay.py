@@ -53,3 +53,9 @@ def test_incidents_and_failures_are_nobody_s_doing():
     assert list(minutes(stalled, "1")) == [INCIDENT]
     cut = debrief_of(TO_P, PAST_P, "fault cut A.down-start\ntrain 2 down at A\nwait 1m")
     assert list(minutes(cut, "2")) == [FAILURE]
+
+
+def test_a_post_that_blocks_an_empty_section_has_itself_to_blame():
+    wasted = "A: pull down-exit\nA: restore down-exit\nA: block down-start"
+    found = debrief_of("layout line", wasted, "train 1 down at A\nwait 2m")
+    assert list(minutes(found, "1")) == ["A"]

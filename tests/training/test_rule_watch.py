@@ -69,6 +69,18 @@ CASES = {
         [TO_P, "fault crossed A.down-start\nwait until alarm both-free"],
         [],
     ),
+    "a post that is freed by mistake is not to blame": (
+        [
+            TO_P,
+            "A: phone P Yes",
+            BY_HAND,
+            "P: pull down-signal to 40%\nP: restore down-signal",
+            BLOCK,
+            SECOND,
+            "A: pull down-exit\nwait until alarm two-trains",
+        ],
+        [("P", "hand-working"), ("P", "section-clear"), ("P", "accident")],
+    ),
     "short stroke": (["layout workshop\nL: block plain 5 cycles"], [("L", "full-stroke")]),
     "let go in mid-stroke": (
         ["layout workshop\nL: block full &\nwait 500ms\nL: stop"],

@@ -41,7 +41,8 @@ class Signals(Duty):
         line = self.line
         if signal in self._unworked or signal.post in line.switched_out:
             return
-        if trains := line.in_the_way(signal):
+        # Whoever has been freed by the block may trust it.
+        if line.ahead(signal) not in line.freed and (trains := line.in_the_way(signal)):
             what = f"Pulled {signal.name} with {name_trains(trains)} in the track beyond it"
             self.breach(event, "track-clear", what, signal.name)
         else:
