@@ -6,12 +6,14 @@ import threading
 from contextlib import suppress
 from typing import Any, Final
 
+from textual import events
 from textual.app import App
 from textual.screen import Screen
 from textual.theme import Theme
 
 from blocknet.net.client import PostClient
 from blocknet.ui import palette
+from blocknet.ui.command_line import CommandLine
 from blocknet.ui.post_screen import PostScreen
 from blocknet.ui.seat_stage import InstructorStage, SeatStage
 from blocknet.ui.sound import Sound
@@ -53,6 +55,23 @@ class BlocknetApp(App[Any]):
             with suppress(NotImplementedError, RuntimeError):  # Windows, or not the main thread
                 asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, self.exit)
         await self.push_screen(self._first)
+
+    async def on_event(self, event: events.Event) -> None:
+        """At a post each key is dealt with before the next is looked at.
+
+        Textual would pass them all on first, and letters typed close behind the colon would
+        work the post instead of going into the command line.
+        """
+        is_key = isinstance(event, events.Key) and not event.is_forwarded
+        if is_key and self.screen_stack and isinstance(self.screen, PostScreen):
+            assert isinstance(event, events.Key)
+            if isinstance(self.focused, CommandLine) and event.is_printable and event.character:
+                self.focused.insert_text_at_cursor(event.character)
+                return
+            bound = self.active_bindings.get(event.key)
+            if bound and await self.run_action(bound.binding.action, bound.node):
+                return
+        await super().on_event(event)
 
     def on_unmount(self) -> None:
         self._is_over.set()

@@ -16,7 +16,11 @@ _NOTICES: Final = {
     "refusal": ("✗", palette.BRIGHT_RED),
     "warning": ("!", palette.AMBER),
 }
-_ENTRY_INKS: Final = {"alarm": palette.BRIGHT_RED, "warning": palette.AMBER, "phone": palette.PAPER}
+ENTRY_INKS: Final = {
+    **dict.fromkeys(("alarm", "breach", "refused"), palette.BRIGHT_RED),
+    "warning": palette.AMBER,
+    "phone": palette.PAPER,
+}
 
 
 class _Message(NamedTuple):
@@ -105,7 +109,7 @@ def draw_messages(scene: Scene, width: int, height: int) -> Canvas:
     for row in range(count):
         event = register[row - count]
         x = canvas.put(1, top + row, clock_time(event.time_ms), palette.FAINT)
-        ink = _ENTRY_INKS.get(event.kind, palette.DIM)
+        ink = ENTRY_INKS.get(event.kind, palette.DIM)
         canvas.put(x + 2, top + row, clip(entry(layout, event), width - x - 3), ink)
     canvas.spot(0, top, width, max(count, 0), "action", "register")
     return canvas
@@ -136,7 +140,8 @@ def _messages(scene: Scene) -> list[_Message]:
     post = seat.post
     grave = (palette.WHITE, palette.RED)
     if not seat.connected:
-        messages.append(_Message("✗", f"No connection to {post.name}. Trying again…", *grave))
+        text = getattr(seat, "problem", "") or f"No connection to {post.name}. Trying again…"
+        messages.append(_Message("✗", text, *grave))
     if post.alarms:
         alarm, more = post.alarms[-1], len(post.alarms) - 1
         text = f"ALARM {alarm.kind}: {alarm.text}" + (f" (and {more} more)" if more else "")

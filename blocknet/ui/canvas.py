@@ -46,7 +46,7 @@ class Canvas:
         start, end = max(x, 0), min(x + len(cells), self.width)
         if 0 <= y < self.height and start < end:
             characters, inks, grounds, bolds = self.rows[y]
-            characters[start:end] = cells[start - x : end - x]
+            _splice(characters, start, end, cells[start - x : end - x + 1])
             inks[start:end] = [ink] * (end - start)
             bolds[start:end] = [bold] * (end - start)
             if ground:
@@ -146,6 +146,17 @@ class Picture(Widget):
         if y >= self.canvas.height:
             return Strip.blank(self.size.width, _style(TEXT, WALL, False))
         return self.canvas.strip(y)
+
+
+def _splice(row: list[str], start: int, end: int, cells: tuple[str, ...]) -> None:
+    """A wide character that is cut in two, ours or the row's, gives way to a space."""
+    if not row[start]:
+        row[start - 1] = " "
+    row[start:end] = (cells[0] or " ", *cells[1 : end - start])
+    if cells[end - start :] == ("",):
+        row[end - 1] = " "
+    if row[end : end + 1] == [""]:
+        row[end] = " "
 
 
 def width_of(text: str) -> int:

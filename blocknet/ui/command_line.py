@@ -67,10 +67,11 @@ class CommandLine(Input):
         self._back = min(max(self._back + step, 0), len(self._history))
         self._offer(self._history[-self._back] if self._back else "")
 
-    def on_input_submitted(self, event: Input.Submitted) -> None:
-        if event.value.strip():
-            self._history.append(event.value)
+    async def action_submit(self) -> None:
+        if self.value.strip():
+            self._history.append(self.value)
         self.action_close()
+        await super().action_submit()
 
     def _offer(self, text: str) -> None:
         self.value, self.cursor_position = text, len(text)

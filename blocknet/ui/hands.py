@@ -1,6 +1,7 @@
 """Giving commands from a screen, in order, and saying what came of them."""
 
 import asyncio
+import re
 from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
 from typing import Any, Final, Protocol, runtime_checkable
@@ -13,10 +14,12 @@ from blocknet.post.hand import Job
 from blocknet.sim.runner import Failure, Runner
 from blocknet.sim.stage import Stage
 from blocknet.sim.steps import Do, Say, Step, parse_step
+from blocknet.text import fold, lookup
 from blocknet.ui.dialogs import Choice, Menu
 
 MAX_WAITING: Final = 32
 SPEEDS: Final = (0, 1, 2, 4, 8, 16, 30)
+_POST_NAMES: Final = re.compile(r"[\w-]+(?=[:.])|(?<=\bat )[\w-]+")  # as in A: and A.lever and at A
 
 
 @runtime_checkable
@@ -65,18 +68,15 @@ class Hands:
     def type(self, own: str, line: str) -> None:
         """Carry out a line of the scenario language."""
         try:
-            step = parse_step(self.seats[own].post.layout, line, own=own)
+            step = self._read(own, line)
         except BadInput as error:
             self.tell(" ".join(error.problems), "refusal")
             return
         match step and step.action:
             case None:
                 return
-            case Do(commands) if any(post not in self.seats for post, _ in commands):
-                self.tell(f"You can work only {', '.join(self.seats)} from here.", "refusal")
-            case Do(commands, False):
-                for post, command in commands:
-                    self.give(post, command.line)
+            case Do(((post, command),), False) if post in self.seats:
+                self.give(post, command.line)
             case Say(text):
                 self.tell(text, "news")
             case _ if self.stage is None:
@@ -89,6 +89,18 @@ class Hands:
             self._start(partial(self.stage.set_speed, speed))
         else:
             self.tell("The clock is set by whoever runs the line.", "news")
+
+    def _read(self, own: str, line: str) -> Step | None:
+        """The post in view need not be named. The others can be, if they have seats here."""
+        layout = self.seats[own].post.layout
+        if len(self.seats) > 1:
+            try:
+                return parse_step(layout, line)
+            except BadInput:
+                named = (lookup(word, layout.posts) for word in _POST_NAMES.findall(line))
+                if fold(line).split()[0] != "phone" and any(n not in (None, own) for n in named):
+                    raise
+        return parse_step(layout, line, own=own)
 
     def _may_work(self) -> bool:
         if self.read_only:

@@ -26,8 +26,8 @@ class PlayScreen(PostScreen):
         self._held: dict[str, bool] = {}
         self._moving = asyncio.Lock()
         if len(self.seats) > 1:
-            others = "You work every post" if manual else "The other posts work themselves"
-            self.tell(f"You are at {start}. {others}: Tab goes there, i invites a friend.")
+            others = "You work every post" if manual else "Other posts are automatic"
+            self.tell(f"You are at {start}. {others}. Tab moves on; i invites others.")
 
     async def take_seats(self) -> None:
         async with self._moving:

@@ -1,5 +1,6 @@
 """The screen of a signal post."""
 
+import asyncio
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from time import monotonic
@@ -152,8 +153,10 @@ class PostScreen(Screen[None]):
         if self._is_due or not self._unwatch:
             return
         self._is_due = True
-        if (wait_s := self._drawn_s + FRAME_S - monotonic()) > 0:
-            self.set_timer(wait_s, self._draw)
+        # A seat calls this from a task of its own, where Textual's timers do not work.
+        wait_s = self._drawn_s + FRAME_S - monotonic()
+        if wait_s > 0:
+            asyncio.get_running_loop().call_later(wait_s, self.call_later, self._draw)
         else:
             self.call_later(self._draw)
 
@@ -200,8 +203,7 @@ class PostScreen(Screen[None]):
         self.board.let_go()
 
     def on_input_submitted(self, event: Input.Submitted) -> None:
-        if isinstance(event.input, CommandLine):
-            self.hands.type(self.post_name, event.value)
+        self.hands.type(self.post_name, event.value)
 
     def action_step(self, step: int) -> None:
         if chosen := self.scene.chosen:

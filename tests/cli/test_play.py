@@ -1,0 +1,107 @@
+import socket
+
+import pytest
+
+from blocknet.cli.main import run
+from blocknet.net.record import open_record, recorded_shifts, shifts_folder
+from tests.terminal import Terminal, eventually, processes
+
+IGNORE_HANG_UP = "import signal; signal.signal(signal.SIGHUP, signal.SIG_IGN)"
+
+
+def test_a_shift_is_shared_with_a_second_terminal_recorded_and_resumed():
+    with Terminal("play", "line", "--mute") as first:
+        first.expect("You are at A")
+        posts = first.children()
+        assert len(posts) == 3
+        first.press("i")
+        address = first.expect(r"P +blocknet join (\S+)")[1]
+        first.press("\r")
+        first.expect("Put a train on")
+        with Terminal("join", address, "--mute") as second:
+            second.expect("block post")
+            first.press("t")
+            second.expect("101▶")
+            second.press(":phone A Good morning\r")
+            first.expect("Good morning")
+            second.press("q")
+            assert second.status() == 0
+        first.press("1")
+        first.expect("reversed")
+        first.press("q")
+        name = first.expect(r"blocknet play --resume (\S+)\s")[1]
+        first.expect(f"blocknet debrief {name}")
+        assert first.status() == 0
+        assert not posts & processes().keys()
+    with Terminal("play", "--resume", name, "--as", "a", "--mute") as again:
+        again.expect("reversed")
+        again.press("\x03")
+        assert again.status() == 0
+    assert len(recorded_shifts()) == 1
+    with open_record(name) as record:
+        assert "Pulled down-exit" in [event.text for event in record.events()]
+
+
+@pytest.mark.parametrize("before", ["pass", IGNORE_HANG_UP], ids=["hung up", "nohup"])
+def test_closing_the_terminal_leaves_no_process(before):
+    with Terminal("play", "workshop", before=before) as terminal:
+        terminal.expect("You are at L")
+        posts = terminal.children()
+        assert len(posts) == 2
+        terminal.close()
+        terminal.status()
+        eventually(lambda: not posts & processes().keys())
+
+
+def test_with_no_arguments_a_lesson_begins_and_can_begin_again():
+    with Terminal("play") as terminal:
+        terminal.expect("▶ Press")
+        posts = terminal.children()
+        terminal.press("\x1b[15~")  # F5
+        terminal.expect("Starting 3 posts")
+        terminal.expect("▶ Press")
+        posts |= terminal.children()
+        terminal.press("q")
+        terminal.expect("Play freely +blocknet play line")
+        assert terminal.status() == 0
+        assert len(posts) == 6
+        assert not posts & processes().keys()
+
+
+def test_a_timetable_sets_the_clock_and_brings_its_trains(tmp_path):
+    (tmp_path / "trains.csv").write_text("train,direction,from,departs\n77,down,A,14:30\n")
+    with Terminal("play", "--timetable", str(tmp_path / "trains.csv"), "--mute") as terminal:
+        terminal.expect("14:30:")
+        terminal.expect("77▶")
+        terminal.press("q")
+        assert terminal.status() == 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "says"),
+    [
+        ("play", "no terminal"),
+        ("play lien", "Did you mean line?"),
+        ("play station --as Ofice", "Did you mean Office?"),
+        ("play --lesson frist-train", "Did you mean first-train?"),
+        ("play line --lesson 1", "by itself"),
+        ("play --resume last", "No shift has been recorded"),
+        ("play --timetable nowhere.csv", "nowhere.csv"),
+        ("play --speed=-1", "Give a speed"),
+        ("play --net sluggish", "sluggish"),
+        ("join nonsense", "HOST:PORT"),
+    ],
+)
+def test_bad_input_gets_one_message_and_starts_nothing(capsys, arguments, says):
+    assert run(arguments.split()) == 2
+    (message,) = capsys.readouterr().err.splitlines()
+    assert says in message
+    assert not shifts_folder().exists()
+
+
+def test_joining_where_nothing_listens(capsys):
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{reserved.getsockname()[1]}"
+        assert run(["join", address]) == 2
+    assert address in capsys.readouterr().err

@@ -1,0 +1,73 @@
+import pytest
+
+from blocknet.apparatus.field import at_rest
+from blocknet.layout.load import load_layout
+from blocknet.ui import bench
+from blocknet.ui.trace import draw_trace
+from blocknet.ui.works import draw_works
+from tests.screens import sitting
+
+BENCHES = load_layout("workshop").posts
+
+
+def works(post, name, **changes):
+    spec = BENCHES[post].box.fields[name]
+    return bench.Works(f"{post}.{name}", spec, at_rest(spec)._replace(**changes))
+
+
+@pytest.mark.parametrize(
+    ("name", "trial", "ends", "says"),
+    [
+        ("plain", bench.STROKE, ("blocked", 12, "free", 0), "is blocked"),
+        ("plain", bench.EARLY, ("blocked", 5, "blocked", 7), "Jammed"),
+        ("full", bench.EARLY, ("half", 5, "blocked", 7), "can be pressed again"),
+        ("plain", bench.NO_CURRENT, ("free", 0, "blocked", 12), "is free"),
+        ("held", bench.NO_CURRENT, ("caught", 0, "blocked", 12), "change pawl"),
+        ("plain", bench.BELL, ("blocked", 12, "free", 0), "is blocked"),
+        ("plain", bench.FREED, ("free", 0, "blocked", 12), "is free"),
+    ],
+)
+def test_a_trial_ends_as_the_apparatus_would(name, trial, ends, says):
+    own, partner, *_ = bench.trial(trial, works("L", name), works("R", name), 100)[-1]
+    assert (own.field.word, own.field.teeth, partner.field.word, partner.field.teeth) == ends
+    assert says in bench.account(own, partner)
+
+
+def test_a_copy_keeps_the_defects_of_its_field():
+    worn = works("L", "plain", defects=("symmetric-teeth",))
+    last = bench.trial(bench.BELL, worn, None, 100)[-1]
+    assert last.own.field.teeth < 12
+    assert "even a bell lifts the sector" in last.words
+
+
+def test_every_field_goes_through_every_trial():
+    for name, spec in BENCHES["L"].box.fields.items():
+        for trial in bench.TRIALS[spec.kind]:
+            stills = bench.trial(trial, works("L", name), None, 100)
+            assert all(bench.account(still.own, None) for still in stills)
+            assert "work contact" in draw_works(stills[-1].own, 1).text
+
+
+def test_each_half_wave_of_a_stroke_looks_different():
+    stills = bench.trial(bench.STROKE, works("L", "plain"), None, 100)
+    assert len({draw_works(still.own, 0).text for still in stills}) == len(stills)
+
+
+def test_bell_current_never_crosses_the_line_and_ac_does():
+    assert not draw_trace((1, 0) * 4, 24, 4, 3, "green").text.splitlines()[3:]
+    assert draw_trace((1, -1) * 4, 24, 4, 3, "green").text.splitlines()[3]
+
+
+async def test_it_follows_the_post_live_and_leaves_it_alone_in_slow_motion():
+    async with sitting("workshop", "L") as at:
+        await at.press("x", "2", *["right"] * 13)
+        assert "Jammed: L.plain locked at 5 teeth" in at.shown
+        await at.steps("expect L.plain free teeth 0")
+        await at.press("0", "enter")
+        await at.steps("wait 340ms")
+        await at.pilot.pause()
+        assert " 4 teeth" in at.shown
+        assert "AC  12 Hz" in at.shown
+        assert "Let go now, and both fields stay blocked" in " ".join(at.shown.split())
+        await at.press("escape")
+        assert at.app.screen is at.screen
