@@ -1,0 +1,191 @@
+"""`blocknet verify`."""
+
+import sys
+from json import dumps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Final
+
+from cyclopts import Parameter
+
+from blocknet.errors import BadInput
+from blocknet.text import plain
+
+if TYPE_CHECKING:
+    from blocknet.sim.verify.questions import Answer, Question
+
+_STATUS: Final = {"proved": 0, "accident": 1, "not proved": 3}
+
+Flag = Annotated[bool, Parameter(negative=())]
+Several = Annotated[tuple[str, ...], Parameter(negative=(), consume_multiple=False)]
+
+
+def verify(
+    layout: str,
+    on: str = "",
+    *,
+    without: Several = (),
+    fault: Several = (),
+    locks: Flag = False,
+    names: Annotated[bool, Parameter(name="--list", negative=())] = False,
+    out: Path | None = None,
+    time: float = 600.0,
+    memory: float = 1000.0,
+    json: Flag = False,
+) -> int:
+    """Prove a layout safe, or write the shortest scenario that breaks it.
+
+    Exit status: 0 proved, 1 accident, 2 bad input, 3 not proved.
+
+    Parameters
+    ----------
+    layout
+        A shipped layout's name, or a layout's folder.
+    on
+        The POST.FIELD that has the fault.
+    without
+        Take a lock out first: POST.ITEM, or POST.ITEM.FITTING such as lever-lock or arm-drop.
+    fault
+        Give a field this fault first: KIND:POST.FIELD, or KIND for each field in turn.
+    locks
+        Say what each lock is for, by taking out one at a time.
+    names
+        List the names that --without takes.
+    out
+        The new file for an accident's scenario, or a folder for it. With --locks, for all of them.
+    time
+        Give up after so many seconds; with --locks or a fault on each field, for each case.
+    memory
+        Give up beyond so many MB.
+    json
+        Print the result as JSON.
+    """
+    from blocknet.layout.load import load_layout
+    from blocknet.sim.verify.locks import find_lock, locks_of
+    from blocknet.sim.verify.questions import Question, read_faults
+    from blocknet.sim.verify.saving import check_free
+
+    if not (time > 0 and memory > 0):
+        raise BadInput("--time and --memory must be more than 0.")
+    if on and len(fault) != 1:
+        raise BadInput(
+            f"Did not expect '{on[:80]}'. Name one layout; a field goes with one --fault."
+        )
+    loaded = load_layout(layout)
+    if names:
+        table = {lock.name: lock.words for lock in locks_of(loaded)}
+        _show(table if json else _columns(table))
+        return 0
+    if out:
+        check_free(out)
+    removed = tuple(find_lock(loaded, word) for word in without)
+    base = Question(loaded, removed)
+    faults = read_faults(base.altered(), [f"{fault[0]} {on}"] if on else fault)
+    session = _Session(layout, out, time, memory, json)
+    if locks and len(faults) > 1:
+        raise BadInput("With --locks a fault needs its field. Write --fault KIND:POST.FIELD.")
+    if len(faults) > 1:
+        return session.each_fault([base._replace(faults=choice) for choice in faults])
+    base = base._replace(faults=faults[0])
+    answer = session.ask(base, thorough=not locks)
+    if locks and answer.verdict.result == "proved":
+        return session.each_lock(base)
+    return session.tell(answer)
+
+
+class _Session:
+    def __init__(
+        self, layout_word: str, out: Path | None, time_s: float, memory_mb: float, json: bool
+    ) -> None:
+        from blocknet.sim.verify.prover import Memory
+
+        self.layout_word, self.out, self.json = layout_word, out, json
+        self.limits = time_s, memory_mb
+        self.memory = Memory()
+        self.states, self.seconds = 0, 0.0
+
+    def ask(self, question: "Question", thorough: bool) -> "Answer":
+        from blocknet.sim.verify.budget import Budget
+
+        case = "".join(f"{change}: " for change in question.changes)
+        budget = Budget(*self.limits, lambda text: print(plain(case + text), file=sys.stderr))
+        answer = question.ask(budget, self.memory, thorough=thorough)
+        self.states += budget.states
+        self.seconds += budget.elapsed_s
+        return answer
+
+    def tell(self, answer: "Answer", cases: list[dict[str, Any]] | None = None) -> int:
+        from blocknet.sim.verify.report import as_data, as_text
+        from blocknet.sim.verify.saving import save
+
+        data = as_data(answer) | ({"cases": cases} if cases else {})
+        if not self.json:
+            _show([*[""] * bool(cases), *as_text(data), ""])
+        if answer.verdict.accident:
+            data["scenario"] = path = str(save(answer, self.layout_word, self.out or Path()))
+            word = f'"{path}"' if " " in path else path
+            if not self.json:
+                _show([f"Written to {path}. To see it: blocknet run --watch {word}"])
+        self._end(data)
+        return _STATUS[data["result"]]
+
+    def each_fault(self, questions: list["Question"]) -> int:
+        """Tell of every field, and then in full of the worst."""
+
+        def badness(answer: "Answer") -> tuple[bool, bool, int]:
+            accident = answer.verdict.accident
+            return not accident, not answer.verdict.doubt, accident.commands if accident else 0
+
+        answers, cases = self._table({question.changes[-1]: question for question in questions})
+        worst = min(answers, key=badness)
+        if worst.verdict.result != "not proved":
+            worst = self.ask(worst.question, thorough=True)
+        return self.tell(worst, cases)
+
+    def each_lock(self, base: "Question") -> int:
+        from blocknet.sim.verify.locks import locks_of
+        from blocknet.sim.verify.saving import save
+
+        locks = [lock for lock in locks_of(base.altered()) if not lock.is_alias]
+        if not self.json:
+            _show([f"PROVED: {base.layout.name} raises no alarm. With one lock taken out:", ""])
+        questions = {lock.name: base._replace(locks=(*base.locks, lock)) for lock in locks}
+        answers, cases = self._table(questions)
+        for answer, case in zip(answers, cases, strict=True):
+            if self.out and answer.verdict.accident:
+                case["scenario"] = str(save(answer, self.layout_word, self.out, is_folder=True))
+        if not self.json:
+            needed = sum(case["result"] == "accident" for case in cases)
+            where = f"Scenarios are in {self.out}." if self.out else "--without NAME writes one."
+            _show(["", f"{needed} of {len(cases)} each prevent an accident. {where}"])
+        self._end({"layout": base.layout.name, "result": "proved", "cases": cases})
+        return _STATUS["not proved"] if any("why" in case for case in cases) else 0
+
+    def _table(
+        self, questions: dict[str, "Question"]
+    ) -> tuple[list["Answer"], list[dict[str, Any]]]:
+        from blocknet.sim.verify.report import as_data, as_row
+
+        answers, cases = [], []
+        width = max(map(len, questions), default=0)
+        for name, question in questions.items():
+            answers.append(self.ask(question, thorough=False))
+            cases.append(as_data(answers[-1]))
+            if not self.json:
+                _show([f"{name:{width}}  {as_row(cases[-1])}"])
+        return answers, cases
+
+    def _end(self, data: dict[str, Any]) -> None:
+        if self.json:
+            _show(data | {"states": self.states, "seconds": round(self.seconds, 2)})
+        else:
+            _show([f"{self.states:,} states in {self.seconds:.1f} s."])
+
+
+def _columns(table: dict[str, str]) -> list[str]:
+    width = max(map(len, table), default=0)
+    return [f"{name:{width}}  {words}" for name, words in table.items()]
+
+
+def _show(what: dict[str, Any] | list[str]) -> None:
+    text = dumps(what, indent=2) if isinstance(what, dict) else "\n".join(map(plain, what))
+    print(text, flush=True)

@@ -1,0 +1,61 @@
+"""The time and memory that a search may use."""
+
+from collections.abc import Callable
+from math import inf
+from mmap import PAGESIZE
+from pathlib import Path
+from time import monotonic
+from typing import Final
+
+STATES_PER_LOOK: Final = 500
+PROGRESS_S: Final = 2.0
+STATE_BYTES: Final = 1000  # a generous guess, where the system does not tell
+
+
+class Exhausted(Exception):
+    """The time or the memory has run out."""
+
+
+class Budget:
+    def __init__(
+        self,
+        time_s: float = inf,
+        memory_mb: float = inf,
+        progress: Callable[[str], None] | None = None,
+    ) -> None:
+        self.time_s, self.memory_mb, self.progress = time_s, memory_mb, progress
+        self.states = 0
+        self.task = ""
+        self._began_s = self._told_s = monotonic()
+        self._states_before_task = 0
+
+    @property
+    def elapsed_s(self) -> float:
+        return monotonic() - self._began_s
+
+    def begin(self, task: str) -> None:
+        self.task, self._states_before_task = task, self.states
+        self.look()
+
+    def spend(self) -> None:
+        """Count one more state."""
+        self.states += 1
+        if not self.states % STATES_PER_LOOK:
+            self.look()
+
+    def look(self) -> None:
+        if self.elapsed_s > self.time_s:
+            raise Exhausted(f"the time budget of {self.time_s:g} s ran out; raise --time")
+        used_mb = self._used_mb()
+        if used_mb > self.memory_mb:
+            raise Exhausted(f"the memory budget of {self.memory_mb:g} MB ran out; raise --memory")
+        if self.progress and monotonic() - self._told_s >= PROGRESS_S:
+            self._told_s = monotonic()
+            figures = f"{self.states:,} states, {used_mb:.0f} MB, {self.elapsed_s:.0f} s"
+            self.progress(f"{self.task} ({figures})")
+
+    def _used_mb(self) -> float:
+        try:
+            return int(Path("/proc/self/statm").read_text().split()[1]) * PAGESIZE / 1e6
+        except OSError:
+            return (self.states - self._states_before_task) * STATE_BYTES / 1e6

@@ -1,0 +1,75 @@
+"""The words that all parts of the verifier share."""
+
+from collections.abc import Hashable, Iterable
+from enum import IntEnum
+from typing import Final, Generic, NamedTuple, TypeVar
+
+PART_WAY: Final = 50  # stands for every position of a lever between its two ends
+EASED: Final = 49  # a part-way lever that goes a little further back
+AGAIN: Final = "again"  # a button that is pressed from half-way
+
+TRAIN_VERBS: Final = frozenset({"appear", "head", "tail"})
+# Not an alarm, but a promise that the proof of the next section may lean on: a section's end
+# field is blocked between the arrivals of any two trains.
+UNBLOCKED: Final = "unblocked"
+
+_T = TypeVar("_T", bound=Hashable)
+
+
+class Grain(IntEnum):
+    """How finely the work is cut up."""
+
+    WHOLE = 0  # whole strokes and pulls
+    UNFINISHED = 1  # also partial pulls, and strokes of any length
+    DELAYED = 2  # single cycles, and each pulse or contact arrives when it pleases
+
+
+class Move(NamedTuple):
+    """A signaller's command, or a train's head or tail leaving stretch `item`."""
+
+    verb: str
+    post: str
+    item: str
+    other: str = ""  # a key lock, a kind of fault, or the stretch that a train goes on to
+    far: str = ""  # the post that owns that stretch
+    amount: int = 0  # per cent of travel, cycles or beats
+    hz: float = 0.0
+
+
+Trace = tuple[Move, ...]
+
+
+class Hazard(NamedTuple):
+    """One thing to prove: about a `section`, a post's `track` in one direction, or a `circuit`."""
+
+    kind: str
+    post: str
+    name: str
+
+
+class Mishap(NamedTuple):
+    alarm: str
+    hazard: Hazard
+
+
+def is_command(move: Move) -> bool:
+    return move.verb not in TRAIN_VERBS and move.verb != "deliver"
+
+
+def commands(trace: Iterable[Move]) -> int:
+    """The measure in which a scenario is shortest."""
+    return sum(map(is_command, trace))
+
+
+class Numbering(Generic[_T]):
+    """Small numbers for big values, which are then quick to hash and to compare."""
+
+    def __init__(self) -> None:
+        self.values: list[_T] = []
+        self._numbers: dict[_T, int] = {}
+
+    def number(self, value: _T) -> int:
+        number = self._numbers.setdefault(value, len(self.values))
+        if number == len(self.values):
+            self.values.append(value)
+        return number

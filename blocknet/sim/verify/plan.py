@@ -1,0 +1,215 @@
+"""A layout as a web of parts: which can move which, and which can only hold which.
+
+A *cone* is a set of parts that includes everything able to move one of them. The parts outside
+it can only hold those inside, so the cone on its own can do all that it can do in the layout.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cache
+from typing import Final, NamedTuple
+
+from blocknet.apparatus.contact import BUTTON_LOCK_CONTACTS, KEY_CONTACTS, Contact
+from blocknet.layout.model import Layout, PostLayout
+from blocknet.railway.track import Place
+from blocknet.sim.verify.moves import Hazard, Move
+
+FIELD: Final = "field"
+LEVER: Final = "lever"
+LOCK: Final = "button lock"
+KEY: Final = "key"
+KEY_LOCK: Final = "key lock"
+TRACK: Final = "track"  # all of a post's stretches in one direction
+
+
+class Part(NamedTuple):
+    post: str
+    kind: str
+    name: str
+
+
+Cone = frozenset[Part]
+
+
+class Plan:
+    """`faults` are moves that an instructor makes before anything else happens."""
+
+    def __init__(self, layout: Layout, faults: tuple[Move, ...] = ()) -> None:
+        self.layout, self.faults = layout, faults
+        self.order = {name: index for index, name in enumerate(layout.posts)}
+        self.track = {
+            Place(post.name, name): stretch
+            for post in layout.posts.values()
+            for name, stretch in post.track.items()
+        }
+        self.feeds: dict[Place, list[Place]] = defaultdict(list)  # from other posts' stretches
+        self.admitted_by: dict[Place, list[Place]] = defaultdict(list)  # section → signals
+        self._movers: dict[Part, set[Part]] = {}
+        self._links: dict[Part, set[Part]] = defaultdict(set)
+        for post in layout.posts.values():
+            self._add_fields(post)
+            self._add_frame(post)
+            self._add_track(post)
+        self.everything: Cone = frozenset(self._movers)
+        self.platforms = self._platforms()
+        self.end_fields = {
+            place: field for place in self.admitted_by if (field := self._end_field(place))
+        }
+
+    def cone(self, parts: Iterable[Part], within: Cone = frozenset()) -> Cone:
+        """`within`, a cone already, with these parts and all that can move them."""
+        found, pending = set(within), list(parts)
+        while pending:
+            if (part := pending.pop()) not in found:
+                found.add(part)
+                pending += self._movers[part]
+        return frozenset(found)
+
+    def linked(self, part: Part) -> set[Part]:
+        return self._links[part]
+
+    def around(self, cone: Cone) -> set[Part]:
+        return {other for part in cone for other in self._links[part]} - cone
+
+    def hazards(self) -> dict[Hazard, Cone]:
+        """All that must be proved, each with the least cone in which it can be judged."""
+        circuits, sections, tracks = {}, {}, {}
+        for post in self.layout.posts.values():
+            for wire in post.box.wires.values():
+                field = Part(post.name, FIELD, wire.field)
+                circuits[Hazard("circuit", "", wire.name)] = self.cone([field])
+        for place, stretch in self.track.items():
+            tracks[Hazard("track", place.post, stretch.direction)] = self.cone([self.yard(place)])
+            if stretch.section:
+                parts = [self.yard(at) for at in (place, *self.admitted_by.get(place, ()))]
+                if place in self.end_fields:
+                    parts.append(Part(place.post, FIELD, self.end_fields[place]))
+                sections[Hazard("section", *place)] = self.cone(parts)
+        return circuits | sections | tracks
+
+    def yard(self, place: Place) -> Part:
+        return Part(place.post, TRACK, self.track[place].direction)
+
+    def defects(self, post: str, field: str) -> set[str]:
+        set_now = (
+            fault.other for fault in self.faults if (fault.post, fault.item) == (post, field)
+        )
+        return {*self.layout.posts[post].box.fields[field].defects, *set_now}
+
+    def _join(self, part: Part, movers: Iterable[Part] = (), holders: Iterable[Part] = ()) -> None:
+        movers = set(movers)
+        self._movers.setdefault(part, set()).update(movers)
+        for other in (*movers, *holders):
+            self._links[part].add(other)
+            self._links[other].add(part)
+
+    def _add_fields(self, post: PostLayout) -> None:
+        box, at = post.box, post.name
+        for name, spec in box.fields.items():
+            wires = box.wiring.wires.get(name, [])
+            ends = [(at, name), *((wire.peer, wire.far_field) for wire in wires)]
+            partners = [Part(peer, FIELD, field) for peer, field in ends[1:]]
+            fields = [*spec.follows]
+            fields += [
+                n for n, f in box.fields.items() if {*f.holds_jointly} & {*spec.holds_jointly}
+            ]
+            # The rest of its button moves a field that has no wire; and the current matters to a
+            # stiff field, so then every winding of the loop does.
+            if not wires or any("stiff" in self.defects(*end) for end in ends):
+                fields += spec.button
+            levers = (*spec.button_lock, *spec.lever_lock, *spec.locks_route, spec.cam28)
+            movers = [*partners, *_parts(at, FIELD, fields), *_parts(at, LEVER, levers)]
+            movers += _contacts(at, (*spec.fed_by, *spec.loop_via))
+            held = _parts(at, LEVER, (*spec.holds, *spec.proves, *spec.holds_jointly))
+            self._join(Part(at, FIELD, name), movers, [*held, *_parts(at, FIELD, spec.button)])
+        for name, lock in box.button_locks.items():
+            movers = [*_parts(at, FIELD, [lock.field]), *_contacts(at, lock.fed_by)]
+            self._join(Part(at, LOCK, name), movers)
+
+    def _add_frame(self, post: PostLayout) -> None:
+        box, at = post.box, post.name
+        for name, lever in box.levers.items():
+            held = _parts(at, LEVER, (*lever.needs, *lever.conflicts, *lever.bolts))
+            self._join(Part(at, LEVER, name), _parts(at, LEVER, lever.routes), held)
+        for name, key in box.keys.items():
+            locks = [lock.name for lock in box.key_locks.values() if lock.key == name]
+            movers = [*_parts(at, KEY, key.ring), *_parts(at, KEY_LOCK, locks)]
+            self._join(Part(at, KEY, name), movers)
+        for name, lock in box.key_locks.items():
+            part = Part(at, KEY_LOCK, name)
+            held = [*_parts(at, FIELD, [lock.field]), *_parts(at, LEVER, lock.opens)]
+            held += _parts(at, KEY_LOCK, lock.needs)
+            self._join(part, [Part(at, KEY, lock.key), *_contacts(at, lock.fed_by)], held)
+            for magnet in _magnets(post, lock.releases):
+                self._join(magnet, [part])
+            for pair in lock.through:
+                for field in pair:
+                    self._join(Part(at, FIELD, field), [part, *_parts(at, FIELD, pair)])
+
+    def _add_track(self, post: PostLayout) -> None:
+        for name, stretch in post.track.items():
+            place = Place(post.name, name)
+            yard = self.yard(place)
+            onward = [to for to in (stretch.to, stretch.to_reversed) if to]
+            levers = _parts(post.name, LEVER, (stretch.signal, stretch.points))
+            self._join(yard, levers, map(self.yard, onward))
+            for magnet in _magnets(post, stretch.releases):
+                self._join(magnet, [yard])
+            for to in onward:
+                if to.post != post.name:
+                    self.feeds[to].append(place)
+            if stretch.enters:
+                self.admitted_by[stretch.enters].append(place)
+
+    def _end_field(self, section: Place) -> str:
+        """The field at a section's end whose partner holds the signals at its entry."""
+        box = self.layout.posts[section.post].box
+        switched = {f for lock in box.key_locks.values() for pair in lock.through for f in pair}
+        for wire in box.wires.values():
+            far = self.layout.posts[wire.peer].box.fields[wire.far_field]
+            if wire.field not in switched and all(
+                place.post == wire.peer and self._holds(place, {*far.holds, *far.holds_jointly})
+                for place in self.admitted_by[section]
+            ):
+                return wire.field
+        return ""
+
+    def _holds(self, signal_at: Place, levers: set[str]) -> bool:
+        signal = self.layout.posts[signal_at.post].box.levers[self.track[signal_at].signal]
+        return bool(levers & {signal.name, *signal.routes})
+
+    def _platforms(self) -> frozenset[Place]:
+        """The stretches that no apparatus watches: station tracks, and the layout's ends."""
+        blocked = {place for place, stretch in self.track.items() if stretch.section}
+        for section, signals in self.admitted_by.items():
+            for signal_at in signals:
+                place = self.track[signal_at].to
+                while place and place != section:
+                    blocked.add(place)
+                    place = self.track[place].to
+
+        @cache
+        def is_platform(place: Place) -> bool:
+            stretch = self.track[place]
+            if place in blocked or stretch.points or stretch.releases:
+                return False
+            if stretch.track or stretch.entry or not stretch.to:
+                return True
+            return not stretch.signal and is_platform(stretch.to)
+
+        return frozenset(filter(is_platform, self.track))
+
+
+def _parts(post: str, kind: str, names: Iterable[str]) -> list[Part]:
+    return [Part(post, kind, name) for name in names if name]
+
+
+def _magnets(post: PostLayout, names: Iterable[str]) -> Iterator[Part]:
+    for name in names:
+        yield Part(post.name, LOCK if name in post.box.button_locks else FIELD, name)
+
+
+def _contacts(post: str, contacts: Iterable[Contact]) -> Iterator[Part]:
+    for name, when in contacts:
+        kind = LOCK if when in BUTTON_LOCK_CONTACTS else KEY_LOCK if when in KEY_CONTACTS else FIELD
+        yield Part(post, kind, name)

@@ -1,0 +1,192 @@
+"""Settling one hazard: growing its cone until it is proved there, or an accident is real."""
+
+from collections.abc import Callable, Hashable
+from functools import cache, lru_cache
+from heapq import heapify, heappop, heappush
+from math import inf
+from typing import Final, NamedTuple
+
+from blocknet.apparatus.parts import BoxSpec
+from blocknet.railway.track import Place
+from blocknet.sim.verify.bench import Bench
+from blocknet.sim.verify.budget import Budget
+from blocknet.sim.verify.strokes import Strokes, Unbounded
+from blocknet.sim.verify.cut import Cutter, Site, shape
+from blocknet.sim.verify.exact import Delayed, Prompt
+from blocknet.sim.verify.model import Model
+from blocknet.sim.verify.moves import Grain, Hazard, Move, Numbering, commands
+from blocknet.sim.verify.plan import FIELD, TRACK, Cone, Part, Plan
+from blocknet.sim.verify.reduced import Reduced
+from blocknet.sim.verify.search import Found, TooFar, cheapest, fit, replays
+
+MODELS_KEPT: Final = 16
+
+
+class Memory:
+    """Work that holds for any layout, and so can be shared between provers."""
+
+    def __init__(self) -> None:
+        # By the shape of a cone: its names in order, and what a search found there.
+        self.answers: dict[Hashable, tuple[list[str], list[Found]]] = {}
+        self.strokes: dict[str, Strokes] = {}
+
+
+class Settled(NamedTuple):
+    cone: Cone
+    grain: Grain  # of the search that ended it
+    found: Found | None = None  # in the whole layout; None if the hazard is proved
+    bounded: bool = False  # proved only with few packets in flight
+
+
+class Prover:
+    def __init__(self, plan: Plan, budget: Budget, memory: Memory | None = None) -> None:
+        self.plan, self.budget = plan, budget
+        self.promises: frozenset[Place] = frozenset(plan.end_fields)
+        self._memory = memory or Memory()
+        self._cutter = Cutter(plan)
+        self._bench: Callable[[Site, Grain], Bench] = cache(Bench)
+        self._model = lru_cache(MODELS_KEPT)(self._new_model)
+
+    def model(self, cone: Cone, grain: Grain) -> Model:
+        return self._model(cone, grain, self.promises)
+
+    def settle(self, hazard: Hazard, cone: Cone) -> Settled:
+        while True:
+            grain, found = Grain.WHOLE, self._cheapest(hazard, cone, Grain.WHOLE)
+            if not found and self.is_proved(hazard, cone):
+                return Settled(cone, grain)
+            while not found and grain < Grain.DELAYED:
+                grain = Grain(grain + 1)
+                found = self._cheapest(hazard, cone, grain)
+            if not found:
+                return Settled(cone, grain, bounded=True)
+            real = self.make_real(found, cone, grain)
+            if isinstance(real, Found):
+                return Settled(cone, grain, real)
+            cone = real
+
+    def is_proved(self, hazard: Hazard, cone: Cone) -> bool:
+        def doubts() -> list[Found]:
+            try:
+                cut = self._cutter.cut(cone, self.promises)
+                model = Reduced(cut, self.budget, self._memory.strokes)
+                return [] if model.proves(hazard) else [Found((), "")]
+            except Unbounded:
+                return [Found((), "")]
+
+        return not self.once(cone, "reduced", hazard, doubts)
+
+    def once(
+        self, cone: Cone, question: Hashable, about: object, answer: Callable[[], list[Found]]
+    ) -> list[Found]:
+        """Answer a question only for the first of all the cones that have one shape."""
+        names: Numbering[str] = Numbering()
+        key = question, shape((self._cutter.cut(cone, self.promises), about), names)
+        if key not in self._memory.answers:
+            self._memory.answers[key] = names.values, answer()
+        theirs, answers = self._memory.answers[key]
+        ours = dict(zip(theirs, names.values, strict=True))
+
+        def renamed(move: Move) -> Move:
+            post, item, other, far = (ours.get(name, name) for name in move[1:5])
+            other = move.other if move.verb in ("press", "block") else other
+            return move._replace(post=post, item=item, other=other, far=far)
+
+        return [found._replace(trace=tuple(map(renamed, found.trace))) for found in answers]
+
+    def make_real(self, found: Found, base: Cone, grain: Grain) -> Found | Cone:
+        """Carry a trace out in the whole layout, or else name a greater cone that stops it.
+
+        The parts around the cone join it one at a time, nearest first. Each may need moves of
+        its own (a consent, an order); the one for which no moves will do is what stops it.
+        """
+        plan, cone = self.plan, base
+        ways: dict[Part, tuple[Part, ...]] = dict.fromkeys(base, ())  # how each part came in
+        while objection := self._objection(found, cone, grain, ways):
+            way = ways[
+                min(ways.keys() & plan.linked(objection[0]), key=lambda p: (len(ways[p]), p))
+            ]
+            greater = plan.cone(objection, cone)
+            ways |= dict.fromkeys(greater - cone, (*way, *objection))
+            near = {part.post for part in greater - cone}
+            near |= {other.post for part in greater - cone for other in plan.linked(part)}
+            afar = base | {part for part in cone if part.post not in near}
+            fitted = self._fit(found, cone, greater, grain)
+            if not fitted and afar != cone:
+                fitted = self._fit(found, afar, greater, grain)
+            if not fitted:
+                return plan.cone((*way, *objection), base)
+            found, cone = fitted, greater
+        return found
+
+    def shorten(self, best: Found, grain: Grain, states: int) -> tuple[Found, bool]:
+        """The accident with the fewest commands, and whether it was shown to be that.
+
+        No accident is shorter than its part in a cone. So the cone that promises the shortest
+        grows until its trace is real, or is no shorter than the best one known.
+        """
+        until = self.budget.states + states
+        queue = [(0, n, *hazard) for n, hazard in enumerate(self.plan.hazards().items())]
+        heapify(queue)
+        below = commands(best.trace)
+        promises, self.promises = self.promises, frozenset()
+        try:
+            while queue and queue[0][0] < below:
+                _, number, hazard, cone = heappop(queue)
+                if found := self._cheapest(hazard, cone, grain, below, until):
+                    objection = self._objection(found, cone, grain, dict.fromkeys(cone, ()))
+                    if objection:
+                        greater = self.plan.cone(objection, cone)
+                        heappush(queue, (commands(found.trace), number, hazard, greater))
+                    else:
+                        best, below = found, commands(found.trace)
+        except TooFar:
+            return best, False
+        finally:
+            self.promises = promises
+        return best, True
+
+    def _new_model(self, cone: Cone, grain: Grain, promises: frozenset[Place]) -> Model:
+        cut = self._cutter.cut(cone, promises)
+        benches = [self._bench(site, grain) for site in cut.sites]
+        return Delayed(cut, benches) if grain == Grain.DELAYED else Prompt(cut, benches)
+
+    def _cheapest(
+        self, hazard: Hazard, cone: Cone, grain: Grain, below: float = inf, until: float = inf
+    ) -> Found | None:
+        def search() -> list[Found]:
+            found = cheapest(self.model(cone, grain), hazard, self.budget, below, until)
+            return [found] if found else []
+
+        return next(iter(self.once(cone, (grain, below), hazard, search)), None)
+
+    def _objection(
+        self, found: Found, cone: Cone, grain: Grain, ways: dict[Part, tuple[Part, ...]]
+    ) -> list[Part]:
+        """Parts around the cone that would stop the trace: one, if one is enough."""
+        plan = self.plan
+
+        def remoteness(part: Part) -> tuple[int, Part]:
+            steps = min(len(ways[other]) for other in plan.linked(part) if other in ways)
+            return steps + _reluctance(plan.layout.posts[part.post].box, part), part
+
+        self.budget.look()
+        around = sorted(plan.around(cone), key=remoteness)
+        for part in around:
+            if not replays(self.model(plan.cone([part], cone), grain), found):
+                return [part]
+        if replays(self.model(plan.everything, grain), found):
+            return []
+        return around
+
+    def _fit(self, found: Found, fixed: Cone, greater: Cone, grain: Grain) -> Found | None:
+        model = self.model(greater, grain)
+        posts = sorted({model.index[part.post] for part in greater - fixed})
+        return fit(model, found, cache(self.model(fixed, grain).has), posts, self.budget)
+
+
+def _reluctance(box: BoxSpec, part: Part) -> int:
+    """Parts that bring other posts with them are tried later. This affects only the speed."""
+    if part.kind == FIELD and (wires := box.wiring.wires.get(part.name)):
+        return 0 if wires[0].line_block else 3
+    return 1 if part.kind == TRACK else 0
