@@ -52,8 +52,6 @@ def post(
     tls
         A PEM file with a certificate and its private key. Peers are then called with TLS too.
     """
-    import asyncio
-
     from blocknet.layout.load import load_layout
     from blocknet.net.address import parse_address
     from blocknet.net.clock import checked_speed
@@ -88,7 +86,7 @@ def post(
         awaits_seat=not headless,
     )
     if headless:
-        asyncio.run(_headless(settings))
+        _headless(settings)
         return 0
     return _with_screen(settings)
 
@@ -120,14 +118,15 @@ def _tell_where(settings: "Settings", address: "Address") -> None:
     print(f"Post {settings.post} of {settings.layout.name} {where}", flush=True)
 
 
-async def _headless(settings: "Settings") -> None:
+def _headless(settings: "Settings") -> None:
     import logging
     from functools import partial
 
-    from blocknet.net.process import run_post, stop_on_signals
+    from blocknet.net.main_loop import run_until_stopped
+    from blocknet.net.process import run_post
 
     logging.basicConfig(format="%(message)s")
-    await run_post(settings, partial(_tell_where, settings), stop_on_signals())
+    run_until_stopped(partial(run_post, settings, partial(_tell_where, settings)))
 
 
 def _with_screen(settings: "Settings") -> int:
@@ -143,7 +142,7 @@ def _with_screen(settings: "Settings") -> int:
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
         raise BadInput("There is no terminal for the screen. Add --headless.")
 
-    async def work() -> None:
+    async def work() -> int:
         child = Child(settings.post, run_post, settings)
         try:
             from blocknet.ui.app import open_seat
@@ -152,11 +151,11 @@ def _with_screen(settings: "Settings") -> int:
             _tell_where(settings, address)
             here = Invitation(address.local, settings.key)
             async with await PostClient.connect(here, layout=settings.layout) as client:
-                await open_seat(client)
+                status = await open_seat(client)
                 if client.problem:
                     raise BadInput(client.problem)
+                return status
         finally:
             await child.stop()
 
-    asyncio.run(work())
-    return 0
+    return asyncio.run(work())

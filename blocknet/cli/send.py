@@ -36,7 +36,6 @@ async def _send(address: str, lines: list[str]) -> int:
     async with await PostClient.connect(address, name="send") as client:
         steps = _read(client, lines)
         runner = Runner(OnePost(client), print)
-        runner._alarms_judged = len(runner.stage.alarms)
         if not client.speed:
             print("blocknet: The clock is paused, so what takes time waits.", file=sys.stderr)
         try:

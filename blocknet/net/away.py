@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import AsyncIterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
+from itertools import cycle
 from pathlib import Path
 from typing import Any, Final
 
@@ -13,20 +14,27 @@ from blocknet.net.address import LOOPBACK, Address, parse_address
 from blocknet.net.channel import WHOLE_STATES, SocketChannel, pack, unpack
 from blocknet.net.clock import read_clock
 from blocknet.net.driver import Driver
-from blocknet.net.handshake import HANDSHAKE_S, Hello, Refused, Unreachable, call, heed
+from blocknet.net.handshake import (
+    HANDSHAKE_S,
+    RETRY_LIMITS_S,
+    Hello,
+    Refused,
+    Unreachable,
+    call,
+    heed,
+)
 from blocknet.net.journal import Journal
 from blocknet.net.keys import Invitation
 from blocknet.net.listener import Listener, listen
 from blocknet.net.mirror import MALFORMED, read_events, read_layout
 from blocknet.net.process import Ready, check_caller, let_in
 from blocknet.net.settings import LinkFaults, Settings
-from blocknet.net.stand_in import RECALL_S
+from blocknet.net.stand_in import RECALL_S, SILENT_S
 from blocknet.net.store import Store
 from blocknet.post.events import Event
 from blocknet.post.messages import MAX_ITEMS, ProtocolError
 from blocknet.post.saving import State
 
-SILENT_ROUNDS: Final = 5
 EVENTS_KEPT: Final = 5000  # for the line's record, while the tether is down
 MAX_WAITING: Final = 5000  # messages of one relayed caller
 
@@ -152,12 +160,13 @@ class _Tether:
                 task.cancel()
 
     async def _keep(self, channel: SocketChannel, grant: dict[str, Any]) -> None:
+        limits_s = cycle(RETRY_LIMITS_S)
         while True:
             await self._carry(channel, grant)
             while not self._stop.is_set():
                 await asyncio.sleep(0.5)
                 try:
-                    channel, grant = await _take(self._home, [self._token], True, HANDSHAKE_S / 3)
+                    channel, grant = await _take(self._home, [self._token], True, next(limits_s))
                     break
                 except Unreachable:
                     continue
@@ -213,7 +222,7 @@ class _Tether:
             if channel := self._channel:
                 channel.send(pack(("idle",)))
                 self._silent_rounds += 1
-                if self._silent_rounds > SILENT_ROUNDS:
+                if self._silent_rounds > SILENT_S:
                     channel.socket.transport.abort()
 
     def _copy(self, delta: State, events: Sequence[Event]) -> None:

@@ -12,11 +12,12 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from functools import partial
 from typing import Any, Final
 
 from blocknet.errors import BadInput
 from blocknet.net.listener import log
-from blocknet.net.process import stop_on_signals
+from blocknet.net.main_loop import run_until_stopped
 from blocknet.text import plain
 
 LAST_WORDS_S: Final = 10.0
@@ -37,8 +38,7 @@ def _watch_parent(loop: asyncio.AbstractEventLoop, stop: asyncio.Event) -> None:
     os._exit(1)
 
 
-async def _work(run: Any, orders: Any, detached: bool) -> None:
-    stop = stop_on_signals()
+async def _work(run: Any, orders: Any, detached: bool, stop: asyncio.Event) -> None:
     if not detached:
         watch = (asyncio.get_running_loop(), stop)
         threading.Thread(target=_watch_parent, args=watch, daemon=True).start()
@@ -48,7 +48,7 @@ async def _work(run: Any, orders: Any, detached: bool) -> None:
 def main() -> int:
     logging.basicConfig(format="%(asctime)s %(message)s")
     try:
-        asyncio.run(_work(*pickle.load(sys.stdin.buffer)))
+        run_until_stopped(partial(_work, *pickle.load(sys.stdin.buffer)))
     except (EOFError, pickle.UnpicklingError):
         return 1  # the parent has gone already
     except BadInput as error:

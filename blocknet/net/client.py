@@ -4,7 +4,7 @@ import asyncio
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from itertools import count
+from itertools import count, cycle
 from typing import Any, Final, Self
 
 from blocknet.apparatus.refusal import Refusal
@@ -12,7 +12,7 @@ from blocknet.errors import BadInput
 from blocknet.layout.model import Layout
 from blocknet.net.channel import WHOLE_STATES, SocketChannel, pack, real_ms, unpack
 from blocknet.net.clock import Clock, Reading
-from blocknet.net.handshake import HANDSHAKE_S, Hello, Refused, Unreachable, call
+from blocknet.net.handshake import HANDSHAKE_S, RETRY_LIMITS_S, Hello, Refused, Unreachable, call
 from blocknet.net.keys import LINE, Invitation, read_invitation
 from blocknet.net.mirror import MALFORMED, Mirror, read_events
 from blocknet.net.seat import REGISTER_LENGTH
@@ -26,7 +26,6 @@ from blocknet.post.messages import ProtocolError
 from blocknet.text import plain
 
 RECONNECT_S: Final = (0.05, 0.5)  # the first pause between two calls, and the longest
-RECONNECT_LIMIT_S: Final = (2.0, HANDSHAKE_S)  # of one call: by turns, for a slow link's sake
 SILENT_ROUNDS: Final = (3, 12)  # seconds until the post shows as silent, and until we call anew
 MAX_WAITING_REQUESTS: Final = 100
 
@@ -246,13 +245,13 @@ class PostClient:
             await self._reconnect(RECONNECT_S[0 if is_steady else 1])
 
     async def _reconnect(self, pause_s: float) -> None:
-        for attempt in count(1):
+        for limit_s in cycle(RETRY_LIMITS_S):
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._hurry.wait(), pause_s)
             self._hurry.clear()
             pause_s = min(2 * pause_s, RECONNECT_S[1])
             try:
-                await self._open(RECONNECT_LIMIT_S[attempt % 8 == 0])
+                await self._open(limit_s)
                 return
             except Refused as refusal:
                 if self.problem != str(refusal):

@@ -198,7 +198,9 @@ class Driver:
         self._timer_ms = inf
         self._flush_is_due = True  # at once, and not a round of the loop later
         with self.turn():
-            pass
+            if (now_ms := real_ms()) >= self.node.links_due_ms:
+                for link in self.node.links.values():
+                    link.beat_early(now_ms)
         self._flush()
 
     async def _make_rounds(self) -> None:

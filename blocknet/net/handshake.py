@@ -25,6 +25,8 @@ from blocknet.text import plain
 
 PROTOCOL: Final = 1
 HANDSHAKE_S: Final = 15.0  # four round trips over a slow link (wire rule 9)
+# For calls made one after another: most are given up soon, and a few suit a slow link.
+RETRY_LIMITS_S: Final = (*[2.0] * 7, HANDSHAKE_S)
 CLOSE_S: Final = 1.0
 NONCE_BYTES: Final = 16
 

@@ -16,7 +16,7 @@ from blocknet.net.channel import SEATED, pack
 from blocknet.net.client import PostClient
 from blocknet.net.clock import Reading, checked_speed
 from blocknet.net.faults import Faults, NetChange
-from blocknet.net.handshake import HANDSHAKE_S, Hello, Refused, Unreachable, call
+from blocknet.net.handshake import HANDSHAKE_S, Hello, Unreachable, call
 from blocknet.net.journal import is_in_use
 from blocknet.net.keys import POST, SEAT, Invitation, key_text, line_key
 from blocknet.net.line_file import Whereabouts, read_whereabouts, write_whereabouts
@@ -243,8 +243,8 @@ class LiveLine(LiveView):
         invitation = Invitation(self._listens[name].local, self._key)
         try:
             client = await PostClient.connect(invitation, name=self._name, layout=self.layout)
-        except Refused as refusal:
-            # Only a stand-in lets the line's key in and has nothing to show.
+        except BadInput as refusal:
+            # If the process takes an order, it is a stand-in whose post does not answer.
             await self._order(name, "clock", self.clock.reading)
             client = PostClient.waiting(invitation, self._name, self.layout, name, str(refusal))
         self.add(name, client)

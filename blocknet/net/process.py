@@ -1,7 +1,6 @@
 """A post's process from start to end: its port, its journal, and who may do what."""
 
 import asyncio
-import signal
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
@@ -23,18 +22,6 @@ from blocknet.net.tls import load_certificate
 from blocknet.post.messages import ProtocolError, fits
 
 Ready = Callable[[Address], None]
-
-
-def stop_on_signals() -> asyncio.Event:
-    stop, loop = asyncio.Event(), asyncio.get_running_loop()
-    for name in ("SIGTERM", "SIGINT", "SIGHUP"):
-        number = getattr(signal, name, None)
-        if number and (name == "SIGTERM" or signal.getsignal(number) != signal.SIG_IGN):  # nohup
-            try:
-                loop.add_signal_handler(number, stop.set)
-            except NotImplementedError:
-                signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
-    return stop
 
 
 async def run_post(settings: Settings, ready: Ready, stop: asyncio.Event) -> None:
@@ -106,11 +93,13 @@ class Process:
             while True:
                 worker = self._worker
                 await worker.work()
-                if isinstance(worker, StandIn) and worker.is_back:
-                    self._take_back(worker)
-                if self._worker is worker or self._stop.is_set():
+                if self._stop.is_set():
+                    self._worker.stop()
                     return
+                if isinstance(worker, StandIn):
+                    self._take_back(worker)
         finally:
+            self._took_back.set()
             stopping.cancel()
 
     async def admit(self, channel: SocketChannel, hello: Hello, proof: bytes) -> None:

@@ -13,7 +13,7 @@ from blocknet.errors import BadInput
 from blocknet.net.channel import Channel, SocketChannel, pack, unpack
 from blocknet.net.clock import Clock, Reading
 from blocknet.net.driver import new_run
-from blocknet.net.handshake import Hello, Refused
+from blocknet.net.handshake import HANDSHAKE_S, Hello, Refused
 from blocknet.net.journal import Journal
 from blocknet.net.keys import LINE
 from blocknet.net.mirror import MALFORMED, MAX_STATE_KEYS, printable, read_events
@@ -24,6 +24,7 @@ from blocknet.post.messages import ProtocolError
 
 AWAY: Final = "away"  # the journal's key for the token of the machine that has the post
 RECALL_S: Final = 3.0
+SILENT_S: Final = 8  # after which either end gives a tether up
 MAX_RELAYED: Final = 64  # callers with the line's key, and as many without
 CLOCK_SLACK_MS: Final = 1000.0
 
@@ -107,8 +108,10 @@ class StandIn:
         }
         channel.send(pack(("granted", grant)))
         try:
-            async for data in channel:
-                self._take(unpack(data), channel)
+            async with asyncio.timeout(HANDSHAKE_S) as silence:
+                async for data in channel:
+                    silence.reschedule(asyncio.get_running_loop().time() + SILENT_S)
+                    self._take(unpack(data), channel)
         except MALFORMED:
             raise ProtocolError("a malformed copy of its journal") from None
         except BadInput as error:

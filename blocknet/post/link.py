@@ -117,6 +117,10 @@ class Link:
         self.trusted = trusted
         self._owes_frame = True
 
+    def beat_early(self, real_ms: float) -> None:
+        """Let a heartbeat go along with another link's, so that one wake-up serves both."""
+        self._owes_frame |= real_ms >= self._spoke_ms + HEARTBEAT_MS / 2
+
     def hear(self, frame: Frame, real_ms: float) -> None:
         post = self.post
         was_hearing, self._hears, self._heard_ms = self._hears, True, real_ms

@@ -2,6 +2,9 @@
 
 import asyncio
 import shutil
+import sys
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 
@@ -186,3 +189,20 @@ async def test_a_post_without_its_true_journal_is_dead_until_it_is_reset(posts, 
     assert (field(right).word, field(right, "plain").word) == ("free", "blocked")
     await finish(right, "block full")
     await eventually(lambda: field(left).word == "free")
+
+
+async def test_the_example_in_the_protocols_manual_works_against_a_real_post(posts):
+    manual = (Path(__file__).parents[2] / "docs" / "protocol.md").read_text("utf-8")
+    script = manual.partition("```python")[2].partition("```")[0]
+    left = await posts.start("L", speed=10)
+    far_end = await asyncio.create_subprocess_exec(
+        sys.executable, "-c", script, str(left.address), stdout=asyncio.subprocess.PIPE
+    )
+    try:
+        await eventually(lambda: left.post.links["R"].up or far_end.returncode is not None)
+        await finish(left, "block plain")
+        assert (await asyncio.wait_for(far_end.stdout.read(), 60)).strip() == b"plain is free"
+    finally:
+        with suppress(ProcessLookupError):
+            far_end.kill()
+        await far_end.wait()
