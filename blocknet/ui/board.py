@@ -36,6 +36,7 @@ def draw_board(scene: Scene, width: int, height: int) -> Canvas:
             break
     else:
         desk = Desk(scene, width, SCALES[-1])
+        spare += not scene.notice.text
     posts = {name: seat.post for name, seat in scene.seats.items()}
     canvas.paste(draw_strip(layout, posts, width, scene.name, room), 0, y)
     y += track_rows

@@ -14,20 +14,18 @@ from blocknet.apparatus.inductor import loop_ma
 from blocknet.net.seat import Seat
 from blocknet.post.events import Event
 from blocknet.post.hand import BELL_MA, Meter
-from blocknet.ui import bench, moves, palette, works
-from blocknet.ui.bars import draw_offers
+from blocknet.ui import bench, moves
 from blocknet.ui.bench import Still, Works
-from blocknet.ui.canvas import Canvas, Picture, wrap
+from blocknet.ui.canvas import Picture
+from blocknet.ui.cutaway_board import View, draw_cutaway
 from blocknet.ui.hands import Hands
 from blocknet.ui.scene import FIELD, Offer, Part, flowing
-from blocknet.ui.trace import draw_trace
 
 LIVE: Final = "live"
 STEP_S: Final = 0.1
 _PACES: Final = (16, 8, 4, 2, 1)  # steps to a half-wave
 _STEPS_TO_READ: Final = 20  # a picture with new words stays this much longer
 _TRACE_LENGTH: Final = 100
-_LEGEND_WIDTH: Final = 30
 
 
 class CutawayScreen(Screen[None]):
@@ -225,41 +223,10 @@ class CutawayScreen(Screen[None]):
         return still, trace, _describe(hz, current_ma, is_bell)
 
     def _draw(self) -> None:
-        width, height = self.size
-        canvas, (still, trace, reading) = Canvas(width, height), self._now()
-        x = 0
-        canvas.fill(0, 0, width, 1, palette.BAR)
-        for number, view in enumerate(self._views()):
-            tab, is_shown = f" {number} {view} ", view == self.showing
-            canvas.spot(x, 0, len(tab), 1, "action", f"show({number})")
-            x = canvas.put(
-                x,
-                0,
-                tab,
-                *((palette.INK, palette.BRASS) if is_shown else (palette.DIM, "")),
-                is_shown,
-            )
-        if self._stills:
-            hz = self.seat.post.box.spec.profile.normal_hz
-            canvas.put(
-                x + 2, 0, f"{_PACES[self._pace] * STEP_S * 2 * hz:.0f}× slower", palette.AMBER
-            )
-        gap = int(height >= 30)
-        span = min(width, 2 * works.WIDTH + 2 + 18 * gap)
-        left, y = (width - span) // 2, 1 + gap
-        canvas.paste(works.draw_works(still.own, still.polarity or 0), left, y)
-        if still.partner:
-            polarity = 0 if self.showing == bench.BELL else still.polarity or 0
-            canvas.paste(works.draw_works(still.partner, polarity), left + span - works.WIDTH, y)
-        y += works.HEIGHT + gap
-        rows = max(2, min(8, height - y - 4 - gap))
-        canvas.paste(_draw_scope(trace, reading, span, rows), left, y)
-        for row, line in enumerate(
-            wrap(still.words, span - 2, height - y - rows - 1), y + rows + gap
-        ):
-            canvas.put(left + 1, row, line)
-        canvas.paste(draw_offers(self._offers(), width), 0, height - 1)
-        self.picture.paint(canvas)
+        hz = self.seat.post.box.spec.profile.normal_hz
+        pace = f"{_PACES[self._pace] * STEP_S * 2 * hz:.0f}× slower" if self._stills else ""
+        view = View(self._views(), self.showing, pace, *self._now(), self._offers())
+        self.picture.paint(draw_cutaway(view, *self.size))
 
     def _offers(self) -> list[Offer]:
         if self._stills:
@@ -288,14 +255,3 @@ class CutawayScreen(Screen[None]):
 
 def _describe(hz: float, current_ma: float, is_bell: bool) -> str:
     return f"{'pulsating DC' if is_bell else 'AC'}  {hz:g} Hz  {current_ma:.0f} mA"
-
-
-def _draw_scope(trace: list[int], reading: str, width: int, height: int) -> Canvas:
-    """The current, and beside it the two kinds that an inductor gives."""
-    canvas, x = Canvas(width, height), width - _LEGEND_WIDTH
-    canvas.paste(draw_trace(trace, max(x - 2, 1), height, 3, palette.GREEN), 1, 0)
-    canvas.put(x, 0, reading or "no current", palette.AMBER if reading else palette.DIM, bold=True)
-    for at, name, waves in ((x, "block: AC", (1, -1)), (x + 15, "bell: DC", (1, 0))):
-        canvas.paste(draw_trace(waves * 4, 14, 2, 2, palette.DIM), at, height - 3)
-        canvas.put(at, height - 1, name, palette.DIM)
-    return canvas

@@ -31,6 +31,14 @@ class Menus:
         else:
             self.screen.tell(if_none, "refusal")
 
+    def everything(self) -> None:
+        screen = self.screen
+        choices = [
+            Choice(offer.label, partial(screen.app.run_action, offer.action, screen), offer.key)
+            for offer in screen.everything()
+        ]
+        self.open("Menu", choices)
+
     def part(self, part: Part) -> None:
         screen = self.screen
         choices = self._choices(moves.options(screen.seat.post, part))
@@ -43,12 +51,8 @@ class Menus:
         self.open(f"Bell to {part.name}" if part.kind == BELL else part.name, choices)
 
     def bells(self) -> None:
-        def ring(peer: str) -> None:
-            self.screen.choose(Part(BELL, peer))
-            self.part(Part(BELL, peer))
-
         peers = self.screen.seat.post.bells
-        self._one_of("Ring whom?", [Choice(peer, partial(ring, peer)) for peer in peers])
+        self._one_of("Ring whom?", [Choice(p, partial(self.part, Part(BELL, p))) for p in peers])
 
     def phone(self, peer: str = "") -> None:
         post = self.screen.seat.post

@@ -8,20 +8,14 @@ from blocknet.apparatus.parts import IN_HAND
 from blocknet.net.seat import Seat
 from blocknet.post.commands import Command, sealed_items
 from blocknet.post.machine import Post
-from blocknet.training.signaller import next_move
 from blocknet.ui.scene import BELL, BUTTON_LOCK, FIELD, FRAME, KEY_LOCK, LEVER, Part, shelves
 
 NUDGE_PER_CENT: Final = 25
+NUMBERED_LEVERS: Final = 10
 _KEYS: Final = {
-    "block": "{go}Enter",
-    **dict.fromkeys(("press", "letgo"), "{go}Space"),
-    **dict.fromkeys(("unseal", "reseal", "rock", "release"), "{go}m"),
-    **dict.fromkeys(("take", "put"), "k"),
-    **dict.fromkeys(("ring", "raise"), "b"),
-    **dict.fromkeys(("crank", "stop"), "c"),
-    "phone": "p",
-    "order": "o",
-    "train": "t",
+    "block": "Enter",
+    **dict.fromkeys(("press", "letgo"), "Space"),
+    **dict.fromkeys(("unseal", "reseal", "rock", "release"), "m"),
 }
 
 
@@ -145,25 +139,12 @@ def part_of(post: Post, command: Command) -> Part | None:
     return Part(FIELD, item) if item in box.fields else None
 
 
-def keys_for(post: Post, command: Command, chosen: Part | None = None) -> str:
-    """What to press for a command; nothing if only the command line gives it."""
-    verb = command.verb
-    part = part_of(post, command)
-    go = "" if part is None or part == chosen else f"arrows to {part.name}, then "
-    if part and part.kind == LEVER:
+def keys_for(post: Post, command: Command, part: Part) -> str:
+    """The key that gives a command, with the cursor on its part; nothing if it has none."""
+    if part.kind == LEVER:
         number = shelves(post.spec)[FRAME].index(part) + 1
-        if command.amount % 100:
-            return f"{go}Shift+{'↓' if verb == 'pull' else '↑'}"
-        return str(number % 10) if number <= 10 else f"{go}Enter"
-    return _KEYS.get(verb, "").format(go=go)
-
-
-def hint(post: Post, chosen: Part | None, idle: str = "") -> str:
-    """The automatic signaller's next move and its reason, then the keys for it."""
-    move = next_move(post)
-    if not move.line:
-        return idle or move.reason
-    return f"{move.reason} [{keys_for(post, post.parse(move.line), chosen) or 'n'}]"
+        return str(number % NUMBERED_LEVERS) if number <= NUMBERED_LEVERS else "Enter"
+    return _KEYS.get(command.verb, "")
 
 
 def advice(post: Post, part: Part) -> str:

@@ -7,7 +7,7 @@ from time import monotonic
 from typing import ClassVar, Final
 
 from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
+from textual.binding import BindingType
 from textual.screen import Screen
 from textual.widgets import Input
 
@@ -21,9 +21,11 @@ from blocknet.ui.bars import entry
 from blocknet.ui.board import draw_board
 from blocknet.ui.canvas import Canvas
 from blocknet.ui.command_line import CommandLine
-from blocknet.ui.dialogs import Choice, Sheet
+from blocknet.ui.dialogs import Sheet
 from blocknet.ui.hands import SPEEDS, Clocked, Hands
 from blocknet.ui.help import help_lines
+from blocknet.ui.hint import hint
+from blocknet.ui.keymap import POST_KEYS
 from blocknet.ui.menus import Menus
 from blocknet.ui.offers import bottom_line, whole_menu
 from blocknet.ui.pointer import Board
@@ -52,38 +54,7 @@ class PostScreen(Screen[None]):
 
     AUTO_FOCUS = ""
     DEFAULT_CSS = "PostScreen { layers: base above; overflow: hidden; }"
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("left", "step(-1)", id="left"),
-        Binding("right", "step(1)", id="right"),
-        Binding("up", "shelf(-1)", id="up"),
-        Binding("down", "shelf(1)", id="down"),
-        Binding("enter", "work", id="work"),
-        Binding("space", "latch", id="latch"),
-        Binding("shift+down", "nudge(1)", id="pull-a-little"),
-        Binding("shift+up", "nudge(-1)", id="restore-a-little"),
-        *(Binding(str(n % 10), f"lever({n})", id=f"lever-{n}") for n in range(1, 11)),
-        Binding("c", "crank", id="crank"),
-        Binding("full_stop", "give('crank 1 cycle')", id="one-cycle"),
-        Binding("m", "menu", id="menu"),
-        Binding("b", "bells", id="bells"),
-        Binding("p", "phone", id="phone"),
-        Binding("o", "order", id="order"),
-        Binding("k", "keys", id="keys"),
-        Binding("x", "cutaway", id="cutaway"),
-        Binding("r", "register", id="register"),
-        Binding("n", "follow_hint", id="follow-hint"),
-        Binding("h", "hints", id="hints"),
-        Binding("t", "train", id="train"),
-        Binding("s", "sound", id="sound"),
-        Binding("plus,equals_sign", "pace(1)", id="faster"),
-        Binding("minus", "pace(-1)", id="slower"),
-        Binding("tab", "next_post(1)", id="next-post"),
-        Binding("shift+tab", "next_post(-1)", id="previous-post"),
-        Binding("colon", "type", id="type"),
-        Binding("question_mark,f1", "help", id="help"),
-        Binding("escape", "everything", id="everything"),
-        Binding("q", "app.quit", id="quit"),
-    ]
+    BINDINGS: ClassVar[list[BindingType]] = POST_KEYS
 
     def __init__(
         self,
@@ -163,21 +134,6 @@ class PostScreen(Screen[None]):
     def picture(self, width: int, height: int) -> Canvas:
         return draw_board(self.scene, width, height)
 
-    def hint(self) -> str:
-        seat = self.seat
-        if seat.post.auto:
-            return "The automatic signaller is working this post. Esc opens the menu to take it."
-        if seat.jobs:
-            return f"The crank is turning: {seat.jobs[0]}."
-        if not seat.connected:
-            return ""
-        posts = [other.post for other in self.seats.values()]
-        if any(post.trains_in_sight() or post.territory.booked for post in posts):
-            return moves.hint(seat.post, self.scene.chosen)
-        can_start = any(stretch.entry for post in posts for stretch in post.spec.track.values())
-        idle = "Put a train on the line. [t]" if can_start and seat.instructor else ""
-        return moves.hint(seat.post, self.scene.chosen, idle)
-
     def offers(self) -> list[Offer]:
         """The bottom line. Where it is too long, those before the last two go first."""
         return bottom_line(self)
@@ -213,8 +169,8 @@ class PostScreen(Screen[None]):
     def action_shelf(self, step: int) -> None:
         filled = sorted(self.scene.shown)
         if filled:
-            self.scene.shelf = filled[(filled.index(self.scene.shelf) + step) % len(filled)]
-            self.redraw()
+            shelf = filled[(filled.index(self.scene.shelf) + step) % len(filled)]
+            self.choose(self.scene.shown[shelf])
 
     def action_work(self) -> None:
         if (part := self.scene.chosen) and part.kind != BELL:
@@ -290,11 +246,7 @@ class PostScreen(Screen[None]):
         self.app.push_screen(Sheet("Working a post", help_lines(self.seat.post.layout)))
 
     def action_everything(self) -> None:
-        choices = [
-            Choice(offer.label, partial(self.app.run_action, offer.action, self), offer.key)
-            for offer in self.everything()
-        ]
-        self.menus.open("Menu", choices)
+        self.menus.everything()
 
     def action_hints(self) -> None:
         self.hints = not self.hints
@@ -354,8 +306,9 @@ class PostScreen(Screen[None]):
         scene, (width, height) = self.scene, self.board.size
         if not (width and height):
             return
-        chosen = None if self.read_only else scene.chosen
+        is_wanted = not self.read_only and (scene.has_chosen or not (self.hints or scene.narration))
+        chosen = scene.chosen if is_wanted else None
         scene.advice = moves.advice(self.seat.post, chosen) if chosen else ""
         scene.offers = self.offers()
-        scene.hint = self.hint() if self.hints else ""
+        scene.hint = hint(scene) if self.hints else ""
         self.board.paint(self.picture(width, height))

@@ -44,6 +44,7 @@ class Scene:
     name: str
     shown: dict[int, Part] = field(default_factory=dict)  # shelf → the part whose page is open
     shelf: int = FRAME
+    has_chosen: bool = False  # since coming to this post
     notice: Notice = field(default_factory=Notice)
     hint: str = ""
     advice: str = ""  # about the chosen part
@@ -63,15 +64,15 @@ class Scene:
     def choose(self, part: Part) -> None:
         """The other shelves turn to the page of whatever that part acts on."""
         spec = self.seat.post.spec
-        related = _acted_on(spec, part)
+        related, self.has_chosen = _acted_on(spec, part), True
         for shelf, parts in enumerate(shelves(spec)):
             if part in parts:
                 self.shelf, self.shown[shelf] = shelf, part
-            elif other := next((p for p in parts if p in related), None):
-                self.shown[shelf] = other
+            elif self.shown.get(shelf) not in related and related.intersection(parts):
+                self.shown[shelf] = next(other for other in parts if other in related)
 
     def turn_to(self, name: str) -> None:
-        self.name, self.notice = name, Notice()
+        self.name, self.notice, self.has_chosen = name, Notice(), False
         found = shelves(self.seat.post.spec)
         self.shown = {shelf: parts[0] for shelf, parts in enumerate(found) if parts}
         self.shelf = BOX if BOX in self.shown else max(self.shown, default=BOX)

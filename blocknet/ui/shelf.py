@@ -1,6 +1,7 @@
 """Standing parts side by side: how wide each may be, which page is open, and its name plate."""
 
 from collections.abc import Sequence
+from math import ceil
 from typing import Final, NamedTuple
 
 from blocknet.ui import palette
@@ -40,6 +41,8 @@ def arrange(groups: Sequence[Sequence[Part]], shown: Part | None, room: int, wid
     if width >= max(NARROWEST, min(longest, _PAGED_WIDTH)):
         return Shelf(parts, width, _name_rows(parts, width))
     per_page = max(1, (room - 1 - 2 * _ARROW_WIDTH) // (_PAGED_WIDTH + 1))
+    page_count = ceil(len(parts) / per_page) or 1
+    per_page = min(per_page, ceil(len(parts) / page_count) + 1)  # so that the last is not bare
     pages: list[list[Part]] = [[]]
     for group in groups:
         for start in range(0, len(group), per_page):

@@ -1,5 +1,7 @@
 """The keyboard alone suffices."""
 
+import re
+
 from blocknet.ui.scene import FIELD, Part
 from tests.screens import sitting
 
@@ -17,7 +19,7 @@ async def choose(at, name):
 async def test_a_train_is_worked_from_end_to_end():
     async with sitting("line", "A") as at:
         assert "Put a train on the line. [t]" in at.words
-        await at.press("t", "b", "enter")
+        await at.press("escape", "t", "enter", "b", "enter")
         await at.steps("wait 3s; expect P.bell-A rang 3-1 dropped")
         assert "●101▶" in at.words
         for post, signal, field in (
@@ -45,6 +47,17 @@ async def test_following_the_hints_takes_a_train_through_the_office():
             if "(gone)" in at.line.posts["B"].territory.history.get("1", ()):
                 break
         await at.steps("expect train 1 gone; expect safe")
+
+
+async def test_the_hint_gives_the_very_keys():
+    names = {"↑": "up", "↓": "down", "←": "left", "→": "right", "Enter": "enter"}
+    steps = "train 1 down at A; A: pull down-exit; wait 40s; A: restore down-exit; wait 1s"
+    async with sitting("line", "A", steps) as at:
+        await at.press("down", "right")
+        keys = re.search(r"Block down-start.*?\[(.*?)\]", at.words)[1].split()
+        assert len(keys) == 3
+        await at.press(*(names[key] for key in keys))
+        await at.steps("wait 6s; expect A.down-start blocked")
 
 
 async def test_letting_go_early_jams_a_plain_field_and_the_menu_gets_it_out():

@@ -96,6 +96,6 @@ async def test_a_click_outside_closes_a_sheet():
     async with sitting("line", "A") as at:
         await at.click("action", "help")
         assert "Getting a train through" in at.shown
-        await at.pilot.click(offset=(70, 23))
+        await at.pilot.click(offset=(40, 23))
         await at.settle()
         assert at.app.screen is at.screen
