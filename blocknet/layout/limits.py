@@ -10,5 +10,5 @@ MAX_NAME_CHARS: Final = 48
 MAX_TEXT_CHARS: Final = 200
 MAX_FILE_CHARS: Final = 250_000
 MAX_LAYOUT_CHARS: Final = 2_000_000
-MAX_VALUES: Final = 500_000  # in all posts, with their arrangements filled in
+MAX_VALUES: Final = 300_000  # in all posts, with their arrangements filled in
 MAX_PROBLEMS: Final = 50
