@@ -9,13 +9,19 @@ def listing() -> int:
     from rich.table import Table
 
     from blocknet.layout.load import load_layout, shipped_layouts
+    from blocknet.sim.lesson import shipped_lessons
     from blocknet.sim.shipped import shipped_scenarios
 
     groups: dict[str, list[tuple[str, str]]] = {"layouts": []}
     for layout in map(load_layout, shipped_layouts()):
         groups["layouts"].append((layout.name, f"{layout.title}: {', '.join(layout.posts)}"))
+    lessons = {path: name for name, path in shipped_lessons().items()}
+    for path, name in lessons.items():
+        groups.setdefault(path.parent.name, []).append((name, _first_comment(path)))
     for name, path in shipped_scenarios().items():
-        groups.setdefault(name.partition("/")[0], []).append((path.stem, _first_comment(path)))
+        if path not in lessons:
+            heading = f"scenarios: {name.partition('/')[0]}"
+            groups.setdefault(heading, []).append((path.stem, _first_comment(path)))
     width = max(len(name) for rows in groups.values() for name, _ in rows)
     console = Console(markup=False, highlight=False)
     for group, rows in groups.items():

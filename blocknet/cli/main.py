@@ -1,6 +1,8 @@
 """The `blocknet` command. Each subcommand is imported only when it is run."""
 
+import os
 import sys
+from io import TextIOWrapper
 from typing import Final, NoReturn
 
 from cyclopts import App, CycloptsError
@@ -10,6 +12,7 @@ from blocknet.text import plain
 
 BAD_INPUT: Final = 2
 INTERRUPTED: Final = 130
+NO_READER: Final = 141
 
 # Each function returns its exit status.
 _COMMANDS: Final = {
@@ -59,4 +62,13 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> NoReturn:
-    sys.exit(run(sys.argv[1:]))
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console that lacks a letter shows "?"
+    try:
+        status = run(sys.argv[1:])
+        sys.stdout.flush()
+    except BrokenPipeError:  # as under `| head`; Python would complain again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = NO_READER
+    sys.exit(status)

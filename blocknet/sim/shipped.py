@@ -4,6 +4,7 @@ from pathlib import Path
 
 from blocknet.errors import BadInput, suggest
 from blocknet.files import shipped
+from blocknet.sim.lesson import shipped_lessons
 from blocknet.text import lookup
 
 SUFFIX = ".scenario"
@@ -32,11 +33,12 @@ def find_scenarios(word: str) -> list[Path]:
     for name, file in shipped_scenarios().items():
         for alias in {name, file.stem, name.partition("/")[0]}:
             names.setdefault(alias, []).append(file)
-    if name := lookup(word.removesuffix(SUFFIX), names) or "":
+    names |= {name: [file] for name, file in shipped_lessons().items() if name not in names}
+    if name := lookup(word.removesuffix(SUFFIX), names):
         return names[name]
     beside = [str(other) for other in path.parent.glob(f"*{SUFFIX}")]
-    hint = suggest(word, beside) if beside else "`blocknet list` shows those that ship."
-    raise BadInput(f"There is no scenario {word}. {hint}")
+    hint = suggest(word, [*beside, *names])
+    raise BadInput(f"There is no scenario {word}. {hint} `blocknet list` shows those that ship.")
 
 
 def _within(folder: Path) -> list[Path]:

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 from xml.etree import ElementTree
 
 import pytest
@@ -108,3 +110,10 @@ def test_list_names_layouts_and_scenarios(capsys):
     assert run(["list"]) == 0
     words = capsys.readouterr().out.split()
     assert {"line", "station", "workshop", "overtaking", "slow-link"} <= set(words)
+
+
+def test_a_reader_that_goes_away_causes_no_traceback():
+    command = [sys.executable, "-m", "blocknet", "run", "working"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
