@@ -1,0 +1,82 @@
+"""The virtual clock and the verifier."""
+
+import asyncio
+import time
+from heapq import heappop, heappush
+from statistics import median
+
+from blocknet.layout.load import load_layout, shipped_layouts
+from blocknet.sim.runner import Runner
+from blocknet.sim.scenario import load_scenario
+from blocknet.sim.virtual import VirtualLine
+from blocknet.text import clock_time
+from tests.benchmarks.measuring import chain, whole_process
+
+RUNS = 3
+ABOUT_TEN_TIMES = 12
+
+
+def bare_events_per_s(events=500_000):
+    queue = [(float(number), number, "post", None) for number in range(6)]
+    began_s = time.monotonic()
+    for number in range(6, events):
+        due, _, name, payload = heappop(queue)
+        heappush(queue, (due + 41.7, number, name, payload))
+    return events / (time.monotonic() - began_s)
+
+
+def played(path):
+    """The line afterwards, its railway seconds and the real ones, without start-up."""
+    began_s = time.monotonic()
+    scenario = load_scenario(path)
+    line = VirtualLine(scenario.layout, start_ms=scenario.start_ms)
+    asyncio.run(Runner(line).play(scenario.steps))
+    return line, (line.now_ms - scenario.start_ms) / 1000, time.monotonic() - began_s
+
+
+def eight_hours(folder):
+    path = folder / "shift.scenario"
+    path.write_text("layout line\ntimetable\nauto A P B\nwait 8h\nwait until all trains gone\n")
+    line, railway_s, real_s = played(path)
+    trains = len(line.posts["P"].territory.history)
+    whole_s = median(whole_process("run", path)[0] for _ in range(RUNS))
+    result = f"{whole_s:.2f} s; {railway_s / whole_s:,.0f}x real time"
+    yield f"eight hours, {trains} trains, whole process", result, railway_s / whole_s >= 3000
+    ours, bare = line.turns / real_s, bare_events_per_s()
+    yield "events a second", f"{ours:,.0f}; bare heapq {bare:,.0f}; 1/{bare / ours:.0f}", None
+
+
+def shift_s(folder, posts, trains, hours):
+    where, layout = chain(folder, posts)
+    first, *_ = layout.posts
+    gap_ms = hours * 3_600_000 / trains
+    lines = [f"layout {where}", f"auto {' '.join(layout.posts)}"]
+    for number in range(trains):
+        due_ms = 8 * 3_600_000 + number * gap_ms
+        due = f"{int(due_ms // 3_600_000)}{clock_time(due_ms)[2:]}"
+        lines.append(f"train {number + 1} down at {first} due {due}")
+    path = folder / "scaled.scenario"
+    path.write_text("\n".join([*lines, f"wait {hours}h", "wait until all trains gone within 9h"]))
+    return median(played(path)[2] for _ in range(RUNS))
+
+
+def scaling(folder):
+    for name, small, large in (
+        ("sections: 5 to 50", (6, 4, 1), (51, 4, 1)),
+        ("trains: 10 to 100 in 8 h", (3, 10, 8), (3, 100, 8)),
+        ("shift: 4 h to 40 h, 6 trains an hour", (3, 24, 4), (3, 240, 40)),
+    ):
+        small_s, large_s = shift_s(folder, *small), shift_s(folder, *large)
+        result = f"{small_s:.2f} s to {large_s:.2f} s; {large_s / small_s:.1f}x"
+        yield name, result, large_s / small_s <= ABOUT_TEN_TIMES
+
+
+def verify(folder):
+    for name in shipped_layouts():
+        real_s, peak_mb = whole_process("verify", load_layout(name).name)
+        limit_s = {"line": 10, "station": 60}.get(name)
+        met = limit_s and real_s < limit_s and peak_mb < 1000
+        yield name, f"{real_s:.1f} s; {peak_mb:.0f} MB", met
+    small_s, large_s = (whole_process("verify", chain(folder, posts)[0])[0] for posts in (7, 52))
+    result = f"{small_s:.1f} s to {large_s:.1f} s; {large_s / small_s:.1f}x"
+    yield "block posts: 5 to 50", result, large_s / small_s <= ABOUT_TEN_TIMES
