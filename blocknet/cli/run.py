@@ -99,7 +99,8 @@ def _load(words: tuple[str, ...]) -> list["Scenario"]:
 
     if not words:
         raise BadInput("Name a scenario to play. `blocknet list` shows those that ship.")
-    scenarios, problems = [], []
+    scenarios = []
+    problems: list[str] = []
     for path in [path for word in words for path in find_scenarios(word)]:
         try:
             scenarios.append(load_scenario(path))

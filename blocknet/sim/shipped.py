@@ -34,8 +34,8 @@ def find_scenarios(word: str) -> list[Path]:
         for alias in {name, file.stem, name.partition("/")[0]}:
             names.setdefault(alias, []).append(file)
     names |= {name: [file] for name, file in shipped_lessons().items() if name not in names}
-    if name := lookup(word.removesuffix(SUFFIX), names):
-        return names[name]
+    if known := lookup(word.removesuffix(SUFFIX), names):
+        return names[known]
     beside = [str(other) for other in path.parent.glob(f"*{SUFFIX}")]
     hint = suggest(word, [*beside, *names])
     raise BadInput(f"There is no scenario {word}. {hint} `blocknet list` shows those that ship.")
