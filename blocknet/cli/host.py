@@ -131,9 +131,18 @@ def _new(
 async def _work(
     shift: "HostedShift", speed: float | None, trains: "Timetable | None", headless: bool
 ) -> int:
-    status = 0
+    from blocknet.ui.console_shift import is_shift, running_on
+
+    status, other = 0, running_on(None)
+    how = "goes on" if is_shift(shift.folder) else "has started"
     async with shift.working(speed, trains):
-        how = "was working already" if shift.line.attached else "has started"
+        how = "was working already" if shift.line.attached else how
+        if other and other.resolve() != shift.folder.resolve():
+            print(
+                plain(
+                    f"Another shift still works too. To stop it: blocknet host --stop {other.name}"
+                )
+            )
         lines = (f"The shift on {shift.layout.name} {how}. Its seats:", "", *shift.handout())
         print("\n".join(map(plain, lines)))
         print(plain(f"They are also in {shift.invitations_file}"), end="\n\n", flush=True)

@@ -45,7 +45,7 @@ r          all the registers             q       leave, or stop the shift
 
 # What you see
 Each post's fields stand in the order of its box, in their windows' colours:
-↑ free, ↓ blocked, ~ in between. Click a post, a link, a train or the clock.
+▲ free, ▼ blocked, ◆ in between. Click a post, a link, a train or the clock.
 
 # Command line (:) takes any step of a scenario
 train 101 down at A due 08:30      train 101 loses lamp      train 101 stalls

@@ -223,8 +223,8 @@ def _posts(canvas: Canvas, y: int, rows: int, line: LiveLine, chosen: str) -> No
 
 def _fields(canvas: Canvas, x: int, y: int, post: Post, most: int) -> None:
     for name, field in islice(post.box.fields.items(), most):
-        plate, ink = palette.PLATES[colour(post.box.spec.fields[name], field)]
-        canvas.put(x, y, {0: "↑", TEETH: "↓"}.get(field.teeth, "~"), ink, plate)
+        plate, _ = palette.PLATES[colour(post.box.spec.fields[name], field)]
+        canvas.put(x, y, {0: "▲", TEETH: "▼"}.get(field.teeth, "◆"), plate)
         x += 2
 
 

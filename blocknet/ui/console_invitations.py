@@ -33,7 +33,7 @@ class InvitationsScreen(Screen[None]):
         yield Static(Content.styled("Invitations: give each trainee one", "bold $primary"))
         for post, invitation, link in shift.invites:
             who, _ = who_sits(shift.line.clients[post])
-            heading = Content.styled(plain(f"\n{post} ({who})"), "bold $primary")
+            heading = Content.styled("\n" + plain(f"{post} ({who})"), "bold $primary")
             options.append(Option(heading, disabled=True))
             options.append(Option(Content(invitation), f"blocknet join {invitation}"))
             options += [Option(Content(link), link)] if link else []

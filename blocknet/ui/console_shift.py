@@ -4,10 +4,9 @@ import json
 import os
 import shutil
 from collections.abc import AsyncIterator, Iterator, Mapping
-from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from contextlib import AsyncExitStack, asynccontextmanager, closing, suppress
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from math import inf
 from pathlib import Path
 from typing import Any, Final, NamedTuple, Self
 
@@ -17,6 +16,7 @@ from blocknet.layout.model import Layout
 from blocknet.net.address import LOOPBACK, parse_address
 from blocknet.net.faults import parse_faults
 from blocknet.net.journal import is_in_use
+from blocknet.net.journal_file import JournalError, JournalReader
 from blocknet.net.keys import Invitation, read_invitation
 from blocknet.net.line import LiveLine
 from blocknet.net.line_file import read_whereabouts, write_private
@@ -25,7 +25,6 @@ from blocknet.net.record import (
     find_shift,
     journal_folders,
     new_shift_folder,
-    open_record,
     recorded_shifts,
 )
 from blocknet.post.machine import SHIFT_STARTS_MS
@@ -70,9 +69,8 @@ class HostedShift:
     @classmethod
     def found(cls, folder: Path, layout: str | None, changes: Mapping[str, Any]) -> Self:
         """A shift that has run before, or still does. It goes on with its own layout and speed."""
-        with open_record(folder) as record:
-            own, path = record.layout, record.path
-            clocks = [record.state_at(name, inf).get("clock", (1.0, 0)) for name in record.posts]
+        own, speed = _last_known(folder)
+        path = folder.absolute()
         if not any((path / name).is_dir() for name in own.posts):
             raise BadInput(f"{path} is one post's state folder. Name the folder of the shift.")
         if layout and load_layout(layout).digest != own.digest:
@@ -85,7 +83,7 @@ class HostedShift:
             for name in sorted(set(fixed) - may_change):
                 text = f"--{name.replace('_', '-')} cannot change while the shift is working."
                 raise BadInput(f"{text} Stop it first, with blocknet host --stop.")
-        shift._usual_speed = max(clocks, key=lambda clock: clock[1])[0]
+        shift._usual_speed = speed
         return shift
 
     @cached_property
@@ -234,10 +232,22 @@ def find_hosted(word: str) -> Path:
 def running_on(layout: str | None) -> Path | None:
     """The latest hosted shift that is still working: on that layout, if one is named."""
     for folder in filter(is_running, _hosted()):
-        with open_record(folder) as record:
-            if layout is None or record.layout.digest == load_layout(layout).digest:
-                return folder
+        if layout is None or _last_known(folder)[0].digest == load_layout(layout).digest:
+            return folder
     return None
+
+
+def _last_known(folder: Path) -> tuple[Layout, float]:
+    """A shift's layout and speed. One damaged journal must not keep the rest from being stopped."""
+    errors: list[JournalError] = []
+    for state_folder in journal_folders(folder):
+        try:
+            with closing(JournalReader(state_folder)) as reader:
+                speed, _ = (reader.last_state() or {}).get("clock", (1.0, 0))
+                return reader.layout, speed
+        except JournalError as error:
+            errors.append(error)
+    raise errors[0]
 
 
 def _hosted() -> list[Path]:

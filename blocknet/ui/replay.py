@@ -26,7 +26,7 @@ _DAY_MS: Final = 24 * 3_600_000
 _HELP: Final = """\
 # Stepping
 ←  →          the event before, or after, at this post
-f             follow the whole line: step to every post's events, and go there
+f             step through every post's events, and go to where each is
 ,  .          one second back, or on
 PgUp  PgDn    one minute back, or on
 Home  End     the start and the end of the shift
