@@ -95,7 +95,8 @@ def _mechanical_lock(parts: Parts, spec: FieldSpec) -> Iterator[Refusal]:
     if spec.button_lock and not field.worked and "long-rod" not in field.defects:
         levers = " or ".join(spec.button_lock)
         why = f"The button lock holds {spec.name}: {levers} has not been worked."
-        yield Refusal(spec.button_lock[0], "worked", "M2", why, "Pull and restore it first.")
+        rule = "M8" if parts.spec.levers[spec.button_lock[0]].kind == "handle" else "M2"
+        yield Refusal(spec.button_lock[0], "worked", rule, why, "Pull and restore it first.")
     if spec.cam28 and field.cam_spent:
         why = f"Cam 28 holds {spec.name}: {spec.cam28} has not been back since the last blocking."
         yield Refusal(spec.cam28, NORMAL, "M8", why, "Restore it and turn it again.")

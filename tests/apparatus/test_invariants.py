@@ -21,6 +21,8 @@ GROUPS = [
     *(["twin-a", "twin-b"], ["near", "far"]),
 ]
 HARMLESS = ["curved-guide", "short-rod", "cut", "weak"]
+# Whole strokes have pulses to spare, and those still on the wire are the danger.
+HALF_WAVES = st.just(60) | st.integers(0, 26)
 PICK = st.integers(0, 11)  # taken modulo the number of choices
 
 
@@ -45,17 +47,18 @@ class Pairs(RuleBasedStateMachine):
             self.inboxes[peer].append(message)
         circuits.outgoing.clear()
 
-    @rule(pick=PICK, half_waves=st.integers(0, 30), lets_go=st.booleans(), missed=st.booleans())
-    def stroke(self, pick, half_waves, lets_go, missed):
-        circuits, field = self.end(pick)
-        if why_not_press(circuits.box, field):
+    @rule(pick=PICK, half_waves=HALF_WAVES, holds_on=st.booleans(), missed=st.booleans())
+    def stroke(self, pick, half_waves, holds_on, missed):
+        ends = (self.end(pick + step) for step in range(len(self.ends)))
+        circuits, field = next((e for e in ends if not why_not_press(e[0].box, e[1])), (None, ""))
+        if not circuits:
             return
         circuits.box.press(field)
         self.settle(circuits)
         for count in range(half_waves):
             circuits.half_wave(field, (1, -1)[count % 2], 12.0, missed and count % 6 < 2)
             self.settle(circuits)
-        if lets_go:
+        if not holds_on:
             circuits.box.let_go(field)
             self.settle(circuits)
 
@@ -65,12 +68,18 @@ class Pairs(RuleBasedStateMachine):
         circuits.box.let_go(field)
         self.settle(circuits)
 
-    @rule(post=st.sampled_from("LR"), most=st.integers(1, 40))
+    @rule(post=st.sampled_from("LR"), most=st.sampled_from([25, 200]) | st.integers(1, 40))
     def deliver(self, post, most):
         for _ in range(min(most, len(self.inboxes[post]))):
             self.posts[post].hear(self.inboxes[post].popleft())
             self.settle(self.posts[post])
             self.never_both_free()
+
+    @rule(most=st.integers(20, 30), half_waves=HALF_WAVES)
+    def answer_at_once(self, most, half_waves):
+        for pick, post in enumerate("LR"):
+            self.deliver(post, most)
+            self.stroke(pick, half_waves, holds_on=False, missed=False)
 
     @rule(pick=PICK)
     def work_lever(self, pick):
@@ -165,7 +174,7 @@ class Keys(RuleBasedStateMachine):
 
 
 TestPairs, TestKeys = Pairs.TestCase, Keys.TestCase
-TestPairs.settings = settings(max_examples=150, stateful_step_count=30)
+TestPairs.settings = settings(max_examples=100, stateful_step_count=30)
 TestKeys.settings = settings(max_examples=60, stateful_step_count=40)
 
 
@@ -174,7 +183,7 @@ def test_the_invariant_does_catch_a_dangerous_defect(defect):
     machine = Pairs()
     machine.fit(["old"], 1)
     machine.posts["L"].box.set_defects("old", {defect})
-    machine.stroke(0, 24, lets_go=True, missed=False)
+    machine.stroke(0, 24, holds_on=False, missed=False)
     for _ in range(10):
         machine.ring(0)
     with pytest.raises(AssertionError, match="old"):

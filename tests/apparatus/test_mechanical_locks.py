@@ -138,7 +138,7 @@ def test_M7_one_lever_works_the_locks_of_two_fields():
 def test_M8_cam_21d_puts_the_button_lock_on_the_handle():
     work("""
         R: block cam21
-        refuse L: block cam21  # M2
+        refuse L: block cam21  # M8
         L: pull cam21-handle
         expect L.cam21-handle clear
         L: restore cam21-handle
