@@ -85,6 +85,11 @@ class PostClient:
         client._keep_connected()
         return client
 
+    def redirect(self, invitation: Invitation) -> None:
+        """The post is to be called there from now on."""
+        self._invitation, self.address = invitation, invitation.address
+        self.hurry()
+
     def hurry(self) -> None:
         """The post is known to be back: call it without a pause."""
         self._hurry.set()
@@ -308,6 +313,8 @@ class PostClient:
 
     def _lose(self) -> None:
         self._channel = None
+        if self.problem:  # it has said that it stops, and so does its clock
+            self.clock.set(self.clock.reading._replace(speed=0.0))
         why = self._why_not_open()
         for answer in self._asked.values():
             if not answer.done():

@@ -67,7 +67,7 @@ class Child:
 
     async def kill(self) -> None:
         self.process.kill()
-        await self._wait()
+        await self.ended()
 
     def tell_to_stop(self) -> None:
         assert self.process.stdin
@@ -81,11 +81,11 @@ class Child:
         if self._answer.done():
             self.tell_to_stop()
         try:
-            await asyncio.wait_for(self._wait(), STOP_S)
+            await asyncio.wait_for(self.ended(), STOP_S)
         except TimeoutError:
             await self.kill()
 
-    async def _wait(self) -> None:
+    async def ended(self) -> None:
         await asyncio.shield(asyncio.wrap_future(self._ended))
 
     def _attend(self, letter: bytes) -> None:
@@ -106,6 +106,7 @@ async def run_here(invitation: str, name: str = "") -> AsyncIterator[PostClient]
     """Move an invitation's post into a process on this machine, and sit down at it.
 
     On leaving, the post goes back. If it cannot, its journal stays here for the next time.
+    If the instructor takes it back, the seat follows it.
     """
     from blocknet.net.away import Loan, run_away
     from blocknet.net.record import shifts_folder
@@ -119,6 +120,11 @@ async def run_here(invitation: str, name: str = "") -> AsyncIterator[PostClient]
     try:
         here = Invitation(await child.ready(), home.key)
         async with await PostClient.connect(here, name=name) as client:
-            yield client
+            ended = asyncio.create_task(child.ended())
+            ended.add_done_callback(lambda _: client.redirect(home))
+            try:
+                yield client
+            finally:
+                ended.cancel()
     finally:
         await child.stop()

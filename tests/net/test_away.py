@@ -70,9 +70,29 @@ async def test_a_post_that_is_killed_away_resumes_there_or_is_taken_back(monkeyp
         async with run_here(invitation) as here:
             await moved(line, "L")
             await line.restart("L")
-            await eventually(lambda: not here.connected)
+            await eventually(lambda: here.connected and str(here.address) == line.addresses["L"])
         await do(line, "R: block full\nexpect L.full free teeth 0")
 
         with pytest.raises(BadInput, match="only from an invitation that allows it"):
             async with run_here(line.invitation("L", may_run=False)):
                 pass
+
+
+async def test_a_shift_is_stopped_and_resumed_with_one_post_away_and_one_unreachable(tmp_path):
+    def hosted():
+        return LiveLine(layout("workshop"), tmp_path, speed=30, detached=True)
+
+    first, second = hosted(), hosted()
+    try:
+        async with first, run_here(first.invitation("L")), run_here(first.invitation("R")):
+            await moved(first, "L")
+            await moved(first, "R")
+            await do(first, "wait until link L R up\nL: block full\ncrash R")
+            await first.stop()
+        async with second:
+            assert list(second.posts) == ["L"] and "does not answer" in second.clients["R"].problem
+            await do(second, "restart R\nexpect R.full free\nR: block full\nexpect L.full free")
+            assert second.speed == second.clients["R"].speed == 30
+    finally:
+        await first.stop()
+        await second.stop()
