@@ -43,6 +43,7 @@ def next_move(post: Post) -> Move:
             if move.line and (not post.hand.jobs or move.line.startswith(_WITH_CRANK_BUSY)):
                 return move
             reason = reason or ("Wait until the crank is free." if move.line else move.reason)
+    reason = reason or strokes.trouble(view)
     return Move("", reason or "Nothing to do: wait for a bell or a train.", view.again_ms)
 
 

@@ -11,7 +11,7 @@ from typing import Final, NamedTuple
 from blocknet.apparatus import button, frame, keys
 from blocknet.apparatus.box import Box
 from blocknet.apparatus.field import TEETH
-from blocknet.apparatus.parts import IN_HAND, NORMAL, TRAVEL
+from blocknet.apparatus.parts import IN_HAND, NORMAL, TRAVEL, BoxSpec
 from blocknet.apparatus.refusal import Refusal
 
 MAX_REFUSALS: Final = 200  # met on the way to one goal
@@ -30,6 +30,11 @@ class Held(Exception):
 class Step(NamedTuple):
     line: str
     part: str
+
+
+def has_one_pull(box: BoxSpec, signal: str) -> bool:
+    """Such a signal is left off for the next train: put back, it would need a written order."""
+    return any(signal in field.lever_lock for field in box.fields.values())
 
 
 class Plan:
@@ -78,8 +83,8 @@ class Plan:
     def _remove(self, refusal: Refusal) -> bool:
         spec, part, wants = self.box.spec, refusal.part, refusal.wants
         if wants in TRAVEL and part in spec.levers:
-            if spec.levers[part].has_arm:
-                return False  # a signal moves for a train, never to make way
+            if spec.levers[part].has_arm and (wants != NORMAL or has_one_pull(spec, part)):
+                return False
             self.lever(part, wants)
         elif wants == "worked":
             self._move(part, SHORT_PULL if spec.levers[part].has_arm else 100)

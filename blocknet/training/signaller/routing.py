@@ -13,7 +13,7 @@ from blocknet.railway.train import Sighting
 from blocknet.text import clock_time
 from blocknet.training.signaller import calls, strokes
 from blocknet.training.signaller.outlook import Move, Moves, Outlook, wait
-from blocknet.training.signaller.regress import Held, Plan
+from blocknet.training.signaller.regress import Held, Plan, has_one_pull
 from blocknet.training.signaller.survey import Part, Route, Signal
 
 LEAD_MS: Final = 20_000  # a route is set this long before a booked departure
@@ -32,7 +32,7 @@ def put_signals_back(view: Outlook) -> Moves:
 
 def _put_back(view: Outlook, signal: Signal) -> Move | None:
     name, lever = signal.name, view.box.levers[signal.name]
-    used = (view.memo.get(f"used {field}") for field in signal.fields)
+    used = any(f"used {field}" in view.memo for field in signal.fields)
     passing, coming = view.train_passing(signal), view.train_for(signal)
     gone = view.memo.get(f"passed {name}") or passing
     if passing and (lever.dropped or not coming):
@@ -42,10 +42,11 @@ def _put_back(view: Outlook, signal: Signal) -> Move | None:
     if gone or lever.dropped:
         return Move(f"restore {name}", f"Restore {name}: {_the(gone)} has passed it.")
     for route in signal.routes:
-        occupant = route.ends_at_signal and _lies(view, route) and view.train_on(route.watched)
-        if occupant:
-            return Move(f"restore {name}", f"Restore {name}: train {occupant} is on the track.")
-    if lever.travel < 100 and (any(used) or frame.why_not_move(view.box, name, 100)):
+        is_set = route.ends_at_signal and _lies(view, route)
+        if is_set and (occupant := view.train_on(route.path if used else route.watched)):
+            return Move(f"restore {name}", f"Restore {name}: train {occupant} is in the way.")
+    worth_keeping = not used and (coming or has_one_pull(view.box.spec, name))
+    if lever.travel < 100 and (not worth_keeping or frame.why_not_move(view.box, name, 100)):
         return Move(f"restore {name}", f"Restore {name}: it stands part-way.")
     return None
 
@@ -79,14 +80,14 @@ def _claim_routes_in_use(view: Outlook) -> None:
     """The locking lets go of points that a train on a written order has still to run over."""
     orders = view.post.territory.orders
     ordered = [orders.get(seen.number) for seen in view.trains]
-    for signal in view.own.served:
+    for name, signal in view.own.signals.items():
+        off = view.box.levers[name].clear
+        if off and (view.train_for(signal) or view.train_passing(signal)):
+            view.claimed.add(name)
         for route in signal.routes:
-            for part in _our_parts(view, route):
-                if part.levers and all(view.box.stands(*lever) for lever in part.levers):
-                    on_order = not part.gives and signal.name in ordered
-                    passing = not part.gives and view.train_passing(signal)
-                    if on_order or passing:
-                        view.claimed.update(lever for lever, _ in part.levers)
+            levers = route.parts[0].levers
+            if levers and _lies(view, route) and (name in ordered or view.train_passing(signal)):
+                view.claimed.update(lever for lever, _ in levers)
     territory = view.post.territory
     for stretch in territory.track.values():
         if stretch.points:
@@ -242,7 +243,7 @@ def _clear_signal(view: Outlook, signal: Signal, route: Route, seen: Sighting) -
     except Held as held:
         if not used and _is_spent(view, held.refusal):
             yield from _by_written_order(view, signal, route, seen, held.refusal.part)
-        else:
+        elif not used:  # or else what holds up the blocking of the last train says more
             yield _held_up(view, held.refusal, signal, seen)
         return
     if unblocked:

@@ -62,6 +62,18 @@ def failure(view: Outlook, name: str) -> str:
     return ""
 
 
+def trouble(view: Outlook) -> str:
+    """What is amiss although no train is held up by it yet."""
+    box = view.box
+    for name in view.own.wires:
+        if why := failure(view, name):
+            return why
+    for name in (*box.fields, *box.button_locks, *box.relays):
+        if not box.is_sealed(name):
+            return f"Reseal {name} when the hand working is done."
+    return ""
+
+
 def veto(view: Outlook, name: str) -> str:
     """What the apparatus cannot know against a stroke on this field's button."""
     own = view.own

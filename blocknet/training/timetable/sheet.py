@@ -29,6 +29,8 @@ _HEADINGS: Final = {word: name for name, more in COLUMNS.items() for word in (na
 _REQUIRED: Final = ("train", "departs")
 _SEPARATORS: Final = ",;\t|"
 _UNIT: Final = re.compile(r"(.*?)(?: ?[(\[](.*)[)\]]| (min|s|m|km/h))?")
+_COMMENT: Final = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#+$)")  # but not a spreadsheet's #REF!
+_NARROW: Final = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # full-width letters
 _EXAMPLE: Final = "train,direction,from,departs,track,stops,delay"
 
 
@@ -71,10 +73,15 @@ def _records(
             ):
                 problems.append((line, "A quotation mark opens a cell that never ends. Close it."))
                 return
-            yield line, [" ".join(cell.split()) for cell in cells]
+            yield line, [_tidy(cell) for cell in cells]
             line = reader.line_num + 1
     except csv.Error:
         problems.append((line, "A cell is far too long. Look for a quotation mark left open."))
+
+
+def _tidy(cell: str) -> str:
+    text = " ".join(cell.split())
+    return "" if text == "NaN" else text if text.isascii() else text.translate(_NARROW)
 
 
 def _is_open(text: str, first: int, last: int) -> bool:
@@ -127,7 +134,7 @@ def _read_heading(line: int, cells: list[str], sheet: Sheet) -> list[str]:
 def _is_train(cells: list[str], columns: list[str]) -> bool:
     """Not an empty row, a comment, a mere note, or the headings again on a new page."""
     filled = [cell for at, cell in enumerate(cells) if cell and columns[at : at + 1] != ["note"]]
-    if not filled or filled[0].startswith("#"):
+    if not filled or _COMMENT.match(filled[0]):
         return False
     return not all(_split_heading(cell)[0] in _HEADINGS for cell in filled)
 

@@ -258,7 +258,9 @@ def _cell(row: Row, column: str, remedy: str) -> str:
 
 
 def _whole(text: str) -> str:
-    """A spreadsheet may give a number that is really a name a fraction of nought."""
+    """A spreadsheet may write a number that is really a name as 101.0 or 1.01E+02."""
+    if re.fullmatch(r"[1-9][.,][0-9]{1,15}E\+[0-9]{2}", text):
+        raise BadInput(f"{quoted(text)} may have lost digits. Format the column as text.")
     return re.sub(r"^([0-9]+)[.,]0{1,2}$", r"\1", text)
 
 
