@@ -3,11 +3,15 @@
 `python -m tests.picture` draws the pictures under docs/ afresh.
 """
 
+import asyncio
 import unicodedata
 from html import escape
 from itertools import groupby
+from pathlib import Path
 
 from rich.cells import cell_len
+
+from tests.screens import TRAIN_AT_BLOCK_POST, sitting
 
 WIDTH, HEIGHT, MARGIN = 10, 20, 12
 FONTS = "'DejaVu Sans Mono',Menlo,Consolas,monospace"
@@ -20,6 +24,7 @@ BLOCKS = {
     **{block: [(0, 8 - n, 8, n)] for n, block in enumerate("▁▂▃▄▅▆▇█", 1)},
     **{block: [(0, 0, n, 8)] for n, block in enumerate("▏▎▍▌▋▊▉", 1)},
 }
+BRAILLE = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)]
 ARMS = {"LEFT": [(-1, 0)], "RIGHT": [(1, 0)], "UP": [(0, -1)], "DOWN": [(0, 1)]}
 ARMS |= {"HORIZONTAL": ARMS["LEFT"] + ARMS["RIGHT"], "VERTICAL": ARMS["UP"] + ARMS["DOWN"]}
 
@@ -69,6 +74,9 @@ def _mark(x, y, character, ink, bold):
             _rect(x + left * across, y + top * down, width * across, height * down, ink)
             for left, top, width, height in BLOCKS[character]
         )
+    if "\u2800" <= character <= "\u28ff":
+        dots = (dot for bit, dot in enumerate(BRAILLE) if ord(character) >> bit & 1)
+        return "".join(_rect(x + 1 + 5 * a, y + 1 + 5 * b, 3, 3, ink) for a, b in dots)
     words = unicodedata.name(character, "").split()
     x, y = x + WIDTH // 2, y + HEIGHT // 2
     ends = [
@@ -81,3 +89,17 @@ def _mark(x, y, character, ink, bold):
         return f'<path d="{path}" fill="none" stroke="{ink}" stroke-width="{thickness}"/>'
     weight = ' font-weight="bold"' if bold else ""
     return f'<text x="{x}" y="{y + 5}" fill="{ink}"{weight}>{escape(character)}</text>'
+
+
+async def draw_for_docs(folder):
+    async with sitting("line", "P", TRAIN_AT_BLOCK_POST, size=(92, 29)) as at:
+        assert at.screen.text
+        await at.pilot.pause()
+        (folder / "screen.svg").write_text(svg(at.app), "utf-8")
+    async with sitting("workshop", "L", size=(92, 25)) as at:
+        await at.press("x", "2", "left", *["right"] * 13)
+        (folder / "cutaway.svg").write_text(svg(at.app), "utf-8")
+
+
+if __name__ == "__main__":
+    asyncio.run(draw_for_docs(Path(__file__).parents[1] / "docs"))

@@ -69,6 +69,8 @@ def play(
         shift = _new(DEFAULT_LAYOUT if layout is None else layout, post, timetable)
     else:
         shift = _lesson(lesson)
+    if not any(other.track for other in shift.layout.posts.values()):
+        habits = habits._replace(manual=True)  # with no trains there is nothing to automate
     needs_terminal("blocknet play", "blocknet run plays a scenario without one.")
     return work_shifts(shift, habits)
 

@@ -107,6 +107,7 @@ class BlockBox:
             word = "up" if field.button == UP else field.word
         else:
             self._plate(left, inner, spec, field)
+            self._round_off(left, inner, spec, field)
             # F10: the front plate marks the normal colour, and by an arrow the normal state.
             normal = spec.colours[spec.blocked_at_rest]
             mark = ("↓" if spec.blocked_at_rest else "↑") + normal[0]
@@ -169,6 +170,15 @@ class BlockBox:
             else:
                 self.canvas.put(left + cell, self.top + 1, _FROM_LEFT[covered], blocked, free)
 
+    def _round_off(self, left: int, inner: int, spec: FieldSpec, field: Field) -> None:
+        """The case hides the plate's corners, where the window is large enough to show that."""
+        rows, case = self.window_rows, palette.IRON if spec.on_top else palette.CASE
+        for row, corners in ((0, "▘▝"), (rows - 1, "▖▗")) if rows > 2 else ():
+            is_covered = field.teeth * rows / TEETH > row + 0.5
+            plate = palette.PLATES[spec.colours[is_covered]][0]
+            self.canvas.put(left, self.top + 1 + row, corners[0], case, plate)
+            self.canvas.put(left + inner - 1, self.top + 1 + row, corners[1], case, plate)
+
     def _crank(self, x: int) -> None:
         canvas, post = self.canvas, self.scene.seat.post
         meter = flowing(self.scene.seat)
@@ -193,5 +203,5 @@ class BlockBox:
             canvas.centre(x, y, CRANK_WIDTH, f"{meter.current_ma:.0f} mA", ink, bold=True)
             canvas.centre(x, y + 1, CRANK_WIDTH, "bell" if meter.bell else f"{meter.hz:g} Hz")
             if own and not meter.bell:
-                canvas.centre(x, hub_y - 1, CRANK_WIDTH, f"turn {turns + 1}", palette.DIM)
+                canvas.put(x + (turns < 9), hub_y - 1, f"turn {turns + 1}", palette.DIM)
         canvas.spot(x, self.top, CRANK_WIDTH, self.height - self.top, "action", "crank")

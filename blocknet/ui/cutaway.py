@@ -238,6 +238,8 @@ class CutawayScreen(Screen[None]):
                 Offer("-", "slower", "pace(-1)"),
                 Offer("+", "faster", "pace(1)"),
             ]
+        elif self.hands.read_only:
+            offers = [Offer("1", "slow motion", "show(1)")]
         else:
             offers = [
                 Offer("1", "slow motion", "show(1)"),

@@ -60,9 +60,11 @@ class Dialog(ModalScreen[None]):
 
 
 class Menu(Dialog):
-    def __init__(self, heading: str, choices: Sequence[Choice], text: str = "") -> None:
+    def __init__(
+        self, heading: str, choices: Sequence[Choice], text: str = "", first: int = 0
+    ) -> None:
         super().__init__(heading)
-        self.choices, self._text = choices, text
+        self.choices, self._text, self._first = choices, text, first
 
     def compose(self) -> ComposeResult:
         column = max(cell_len(choice.label) for choice in self.choices)
@@ -77,6 +79,9 @@ class Menu(Dialog):
                     for label, _, note in self.choices
                 )
             )
+
+    def on_mount(self) -> None:
+        self.query_one(OptionList).highlighted = self._first
 
     def on_key(self, event: events.Key) -> None:
         """A key that is shown beside a choice takes it."""

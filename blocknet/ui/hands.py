@@ -44,6 +44,7 @@ class Hands:
         self.read_only = read_only
         self._turn = asyncio.Lock()
         self._waiting = 0
+        self._asked_speed: float | None = None
 
     def give(self, post: str, *lines: str) -> bool:
         """Give commands, each only if the one before was not refused. False if they must wait."""
@@ -86,9 +87,15 @@ class Hands:
 
     def set_speed(self, speed: float) -> None:
         if isinstance(self.stage, Clocked):
-            self._start(partial(self.stage.set_speed, speed))
+            self._asked_speed = speed
+            self._start(partial(self._set_speed, self.stage, speed))
         else:
             self.tell("The clock is set by whoever runs the line.", "news")
+
+    def change_speed(self, now: float, way: int) -> None:
+        """One step up or down. Keys pressed before the posts have answered all count."""
+        speed = now if self._asked_speed is None else self._asked_speed
+        self.set_speed(next((s for s in SPEEDS[::way] if (s - speed) * way > 0), speed))
 
     def _read(self, own: str, line: str) -> Step | None:
         """The post in view need not be named. The others can be, if they have seats here."""
@@ -134,6 +141,14 @@ class Hands:
                     job.on_done = self._report
                 if job.refusal:
                     return
+
+    async def _set_speed(self, clock: Clocked, speed: float) -> None:
+        try:
+            async with self._turn:
+                await clock.set_speed(speed)
+        finally:
+            if self._asked_speed == speed:
+                self._asked_speed = None
 
     async def _play(self, stage: Stage, step: Step) -> None:
         runner = Runner(stage)

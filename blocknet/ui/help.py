@@ -16,7 +16,7 @@ arrows    choose a part         1 to 9, 0  throw that lever
 Enter     work the chosen part  Shift+↓ ↑  move a lever part of the way
 Space     press, or let go      m          menu of the chosen part
 c         crank, or stop        .          crank one cycle
-b  p  o   bell, phone, order    k          key board
+b  p  o   bell, phone, order    f  k       raise the flaps; key board
 x         look inside a field   r          train register
 n         make the next move    h          hide or show the next move
 t         put a train on        Tab        next post

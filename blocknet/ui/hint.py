@@ -9,7 +9,8 @@ from blocknet.ui.scene import Part, Scene, shelves
 
 _ANYWHERE: Final = {
     **dict.fromkeys(("take", "put"), "k"),
-    **dict.fromkeys(("ring", "raise"), "b"),
+    "ring": "b",
+    "raise": "f",
     **dict.fromkeys(("crank", "stop"), "c"),
     "phone": "p",
     "order": "o",
@@ -30,12 +31,7 @@ def hint(scene: Scene) -> str:
         return f"{move.reason} [{_keys(scene, post.parse(move.line))}]"
     posts = [other.post for other in scene.seats.values()]
     is_quiet = not any(other.trains_in_sight() or other.territory.booked for other in posts)
-    can_start = any(stretch.entry for other in posts for stretch in other.spec.track.values())
-    return (
-        "Put a train on the line. [t]"
-        if is_quiet and can_start and seat.instructor
-        else move.reason
-    )
+    return "Put a train on the line. [t]" if is_quiet and scene.can_put_on_trains else move.reason
 
 
 def _keys(scene: Scene, command: Command) -> str:

@@ -23,6 +23,7 @@ POST_KEYS: Final[list[BindingType]] = [
     Binding("full_stop", "give('crank 1 cycle')", id="one-cycle"),
     Binding("m", "menu", id="menu"),
     Binding("b", "bells", id="bells"),
+    Binding("f", "flaps", id="flaps"),
     Binding("p", "phone", id="phone"),
     Binding("o", "order", id="order"),
     Binding("k", "keys", id="keys"),

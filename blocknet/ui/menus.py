@@ -9,6 +9,7 @@ from blocknet.apparatus.field import DEFECTS
 from blocknet.errors import BadInput
 from blocknet.railway.track import DIRECTIONS
 from blocknet.railway.train import INCIDENTS
+from blocknet.training.signaller import next_move
 from blocknet.ui import moves
 from blocknet.ui.dialogs import Choice, Menu
 from blocknet.ui.hands import SPEEDS
@@ -25,9 +26,9 @@ class Menus:
     def __init__(self, screen: "PostScreen") -> None:
         self.screen = screen
 
-    def open(self, heading: str, choices: list[Choice], if_none: str = "") -> None:
+    def open(self, heading: str, choices: list[Choice], if_none: str = "", first: int = 0) -> None:
         if choices:
-            self.screen.app.push_screen(Menu(heading, choices))
+            self.screen.app.push_screen(Menu(heading, choices, first=first))
         else:
             self.screen.tell(if_none, "refusal")
 
@@ -41,18 +42,24 @@ class Menus:
 
     def part(self, part: Part) -> None:
         screen = self.screen
-        choices = self._choices(moves.options(screen.seat.post, part))
+        options, hinted = moves.options(screen.seat.post, part), self._hinted()
+        choices = self._choices(options)
+        first = next(
+            (i for i, o in enumerate(options) if part.kind == BELL and o.line == hinted), 0
+        )
         if part.kind == FIELD:
             choices.insert(2, Choice("Look inside", screen.action_cutaway, "x"))
             if screen.seat.instructor:
                 choices.append(Choice("Set or repair a fault…", partial(self.faults, part.name)))
         elif part.kind == BELL:
             choices.append(Choice("Telephone…", partial(self.phone, part.name)))
-        self.open(f"Bell to {part.name}" if part.kind == BELL else part.name, choices)
+        self.open(f"Bell to {part.name}" if part.kind == BELL else part.name, choices, first=first)
 
     def bells(self) -> None:
-        peers = self.screen.seat.post.bells
-        self._one_of("Ring whom?", [Choice(p, partial(self.part, Part(BELL, p))) for p in peers])
+        peers, hinted = list(self.screen.seat.post.bells), self._hinted()
+        first = next((i for i, peer in enumerate(peers) if hinted.startswith(f"ring {peer} ")), 0)
+        choices = [Choice(peer, partial(self.part, Part(BELL, peer))) for peer in peers]
+        self._one_of("Ring whom?", choices, first)
 
     def phone(self, peer: str = "") -> None:
         post = self.screen.seat.post
@@ -127,11 +134,15 @@ class Menus:
                 continue  # not a fault that this kind of field can have
         self.open(f"Faults of {field}", self._choices(found))
 
-    def _one_of(self, heading: str, choices: list[Choice]) -> None:
+    def _hinted(self) -> str:
+        """A bell's menus open at the code that the hint asks for."""
+        return next_move(self.screen.seat.post).line if self.screen.hints else ""
+
+    def _one_of(self, heading: str, choices: list[Choice], first: int = 0) -> None:
         if len(choices) == 1:
             choices[0].then()
         else:
-            self.open(heading, choices, "This post has no neighbours.")
+            self.open(heading, choices, "This post has no neighbours.", first)
 
     def _choices(self, options: list[Option]) -> list[Choice]:
         post, choices = self.screen.seat.post, []

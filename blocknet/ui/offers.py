@@ -14,7 +14,7 @@ def bottom_line(screen: "PostScreen") -> list[Offer]:
     has_track = any(other.track for other in post.layout.posts.values())
     wanted = {
         Offer("↵", "work", "work"): works,
-        Offer("t", "train", "train"): works and screen.seat.instructor and has_track,
+        Offer("t", "train", "train"): works and screen.scene.can_put_on_trains,
         Offer("Tab", "post", "next_post(1)"): len(screen.seats) > 1,
         Offer("+", "faster", "pace(1)"): has_track and isinstance(screen.stage, Clocked),
         Offer("b", "bell", "bells"): works,
@@ -34,7 +34,7 @@ def whole_menu(screen: "PostScreen") -> list[Offer]:
     works, post = not screen.read_only, screen.seat.post
     wanted = {
         Offer("Tab", "Go to another post", "posts"): len(screen.seats) > 1,
-        Offer("t", "Put a train on", "train(True)"): works and screen.seat.instructor,
+        Offer("t", "Put a train on", "train(True)"): works and screen.scene.can_put_on_trains,
         Offer("+ -", "Speed of the clock", "clock"): isinstance(screen.stage, Clocked),
         Offer("b", "Ring a bell", "bells"): works,
         Offer("p", "Telephone", "phone"): works,

@@ -22,7 +22,7 @@ from blocknet.ui.board import draw_board
 from blocknet.ui.canvas import Canvas
 from blocknet.ui.command_line import CommandLine
 from blocknet.ui.dialogs import Sheet
-from blocknet.ui.hands import SPEEDS, Clocked, Hands
+from blocknet.ui.hands import Clocked, Hands
 from blocknet.ui.help import help_lines
 from blocknet.ui.hint import hint
 from blocknet.ui.keymap import POST_KEYS
@@ -117,6 +117,7 @@ class PostScreen(Screen[None]):
         self.redraw()
 
     def give(self, *lines: str) -> None:
+        self.scene.has_chosen = False
         self.hands.give(self.post_name, *lines)
 
     def redraw(self) -> None:
@@ -205,6 +206,11 @@ class PostScreen(Screen[None]):
     def action_bells(self) -> None:
         self.menus.bells()
 
+    def action_flaps(self) -> None:
+        bells = self.seat.post.bells
+        if lines := [f"raise bell-{peer}" for peer, bell in bells.items() if bell.dropped]:
+            self.give(*lines)
+
     def action_phone(self) -> None:
         self.menus.phone()
 
@@ -261,9 +267,7 @@ class PostScreen(Screen[None]):
         self.give(line)
 
     def action_pace(self, way: int) -> None:
-        speed = self.seat.post.speed
-        beyond = [other for other in SPEEDS[::way] if (other - speed) * way > 0]
-        self.hands.set_speed(beyond[0] if beyond else speed)
+        self.hands.change_speed(self.seat.post.speed, way)
 
     def action_clock(self) -> None:
         if isinstance(self.stage, Clocked):
@@ -307,7 +311,7 @@ class PostScreen(Screen[None]):
         if not (width and height):
             return
         is_wanted = not self.read_only and (scene.has_chosen or not (self.hints or scene.narration))
-        chosen = scene.chosen if is_wanted else None
+        chosen = scene.chosen if is_wanted and not self.seat.jobs else None
         scene.advice = moves.advice(self.seat.post, chosen) if chosen else ""
         scene.offers = self.offers()
         scene.hint = hint(scene) if self.hints else ""

@@ -44,7 +44,7 @@ class Scene:
     name: str
     shown: dict[int, Part] = field(default_factory=dict)  # shelf → the part whose page is open
     shelf: int = FRAME
-    has_chosen: bool = False  # since coming to this post
+    has_chosen: bool = False  # and not yet worked it
     notice: Notice = field(default_factory=Notice)
     hint: str = ""
     advice: str = ""  # about the chosen part
@@ -60,6 +60,11 @@ class Scene:
     @property
     def chosen(self) -> Part | None:
         return self.shown.get(self.shelf)
+
+    @property
+    def can_put_on_trains(self) -> bool:
+        tracks = (seat.post.spec.track.values() for seat in self.seats.values())
+        return self.seat.instructor and any(stretch.entry for track in tracks for stretch in track)
 
     def choose(self, part: Part) -> None:
         """The other shelves turn to the page of whatever that part acts on."""

@@ -138,7 +138,7 @@ class _Strip:
         """Draw it, and return where its name could go."""
         lever, down = self._lever(place, stretch.signal), stretch.direction == _DOWN
         if lever is None:
-            arm, ink = ("┝?" if down else "?┥"), palette.FAINT
+            arm, ink = ("┝┄" if down else "┄┥"), palette.FAINT
         elif lever.clear:
             arm, ink = ("╱▶" if down else "◀╲"), palette.GREEN
         else:

@@ -31,7 +31,10 @@ def draw_works(works: Works, polarity: int) -> Canvas:
     if spec.kind == "blind":
         return canvas
     _contact(canvas, 11, "rest contact", field.rod_up)
-    _pawl(canvas, 6, "repeat pawl", field.latched and field.button == UP)
+    bars_button = field.latched and field.button == UP
+    _pawl(canvas, 6, "repeat pawl", bars_button)
+    if bars_button:  # it has fallen into the gap between the two rods
+        canvas.put(_ROD_X - 1, 6, "━▀", palette.AMBER)
     _pawl(canvas, 9, "locking pawl", field.latched)
     if spec.kind == "dc":
         _pawl(canvas, 8, "aux. pawl", field.caught)

@@ -1,8 +1,11 @@
+import asyncio
 import socket
 
 import pytest
 
 from blocknet.cli.main import run
+from blocknet.layout.load import load_layout
+from blocknet.net.line import LiveLine
 from blocknet.net.record import open_record, recorded_shifts, shifts_folder
 from tests.terminal import Terminal, eventually, processes
 
@@ -105,3 +108,17 @@ def test_joining_where_nothing_listens(capsys):
         address = f"127.0.0.1:{reserved.getsockname()[1]}"
         assert run(["join", address]) == 2
     assert address in capsys.readouterr().err
+
+
+async def test_an_invited_seat_runs_its_post_here_and_hands_it_back():
+    async with LiveLine(load_layout("workshop")) as line:
+        with Terminal("join", line.invitation("R"), "--here", "--name", "guest") as terminal:
+            await asyncio.to_thread(terminal.expect, "L ●")
+            (own_post,) = terminal.children()
+            terminal.press(":block least\r")
+            assert await line.soon(lambda: line.posts["L"].box.fields["least"].rod_up, 60)
+            terminal.press("q")
+            assert await asyncio.to_thread(terminal.status) == 0
+        assert own_post not in processes()
+        assert await line.soon(lambda: "R" in line.posts and not line.clients["R"].is_away, 60)
+        assert line.posts["R"].box.fields["least"].latched

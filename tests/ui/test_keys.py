@@ -117,6 +117,10 @@ async def test_beats_are_tapped_and_the_far_bell_shows_code_and_meaning():
         await at.press("tab")
         assert "▼ 3-1" in at.words
         assert "announce" in at.words
+        await at.press("b", "enter", "enter")
+        await at.steps("wait 2s; expect A.bell-P rang 1")
+        await at.press("f")
+        await at.steps("expect P.bell-A raised")
 
 
 async def test_the_command_line_takes_the_scenario_language():

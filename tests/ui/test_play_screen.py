@@ -25,8 +25,8 @@ async def test_the_automatic_signaller_has_every_post_but_the_one_in_view():
             await automatic()
             await pilot.press("a")
             await automatic("A", "B")
-            await pilot.press("plus")
-            assert await line.soon(lambda: "×2" in screen.text, 60)
+            await pilot.press("plus", "plus")
+            assert await line.soon(lambda: "×4" in screen.text, 60)
             await line.crash("P")
             assert "No connection to P" in screen.text
             await pilot.press(*":restart P", "enter")
