@@ -286,8 +286,10 @@ class Territory:
 
     def _wreck(self, number: str) -> None:
         running = self.trains[number]
-        train = running.train._replace(mishap="wrecked", speed_ms=0.0)
-        self.trains[number] = running._replace(train=train)
+        if running.train.mishap != "wrecked":
+            train = running.train._replace(mishap="wrecked", speed_ms=0.0)
+            self.trains[number] = running._replace(train=train)
+            self._report(number, "wrecked", "")
 
     def _judge_section(self, stretch: str) -> None:
         if not self.track[stretch].section:

@@ -180,6 +180,7 @@ def test_after_muehlheim(net):
     assert shift.alarms() == ["two-trains", "collision"]
     shift.do("P", "train 1 goes on", "train 3 sets back")
     assert {running(shift, "P", n).train.mishap for n in "13"} == {"wrecked"}
+    assert len(shift.trains("wrecked")) == 2
 
 
 def test_setting_back_into_a_section_that_is_taken_raises_the_alarm():

@@ -86,6 +86,21 @@ def with_loop_at_the_block_post():
     return from_tables(tables)
 
 
+def with_other_fittings():
+    """`line` with A's field acting on a route handle, first-axle rails, and a distant signal."""
+    tables = tables_of(load_layout("line"))
+    a, p = tables["A.toml"], tables["P.toml"]
+    a["levers"]["way"] = {"kind": "handle"}
+    a["levers"]["down-exit"]["routes"] = ["way"]
+    a["fields"]["down-start"] |= {"holds": {"way": "normal"}}
+    p["levers"]["distant"] = {"kind": "signal", "needs": {"down-signal": "reversed"}}
+    for table in tables.values():
+        for stretch in table.get("track", {}).values():
+            if stretch.get("releases"):
+                stretch["axle"] = "first"
+    return from_tables(tables)
+
+
 def with_a_crossing_keeper():
     """`station`, where the office's up order needs the consent of a post that sees no train."""
     tables = tables_of(load_layout("station"))

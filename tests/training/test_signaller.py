@@ -7,6 +7,7 @@ from blocknet.net.node import Node
 from blocknet.post import saving
 from blocknet.post.machine import Post
 from blocknet.text import parse_clock_time
+from blocknet.training.debrief import assess
 from blocknet.training.signaller import automatic, next_move
 from tests.automatic import MINUTE, Shift, layouts_with_trains
 from tests.playing import BAD_NETWORK
@@ -23,6 +24,7 @@ def test_the_first_trains_of_each_timetable(layout, net, trains):
     shift = Shift(layout, net).book_timetable(trains).finish(90)
     assert {event.data["authority"] for event in shift.trains("passes")} == {"signal"}
     assert not shift.of("phone")
+    assert not assess(shift.layout, shift.events, end_ms=shift.line.now_ms).breaches
     if not net:
         shift.assert_at_rest()
 
@@ -51,6 +53,15 @@ def test_a_station_with_one_box_and_no_route_locking():
     shift.finish().assert_at_rest()
     assert [e.data["signal"] for e in shift.trains("waits", "1")] == ["out-2"]
     assert [e.data["train"] for e in shift.trains("gone")] == ["3", "1"]
+
+
+def test_route_handles_first_axle_rails_and_distant_signals():
+    shift = Shift(layouts.with_other_fittings(), manual=["P"])
+    shift.do("P", "pull down-signal", "pull distant", "auto")
+    shift.do("A", "train 1 down", "train 3 down")
+    shift.finish().assert_at_rest()
+    blocks = [e for e in shift.of("command", "P") if e.data["verb"] == "block"]
+    assert blocks[0].time_ms > shift.trains("passed", "1", "P")[0].time_ms
 
 
 def test_a_post_that_sees_no_train_is_asked_by_telephone():

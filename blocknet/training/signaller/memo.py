@@ -171,7 +171,8 @@ def _telephoned(post: Post, own: Survey, peer: str, event: Event) -> None:
             if (wire.peer, fold(wire.far_field)) == (peer, fold(asked[1])):
                 post.memo[f"sought {field}"] = True
         return
-    post.memo.pop(f"called {peer}", None)
+    if not words.endswith("?"):
+        post.memo.pop(f"called {peer}", None)
     post.memo.pop(f"tell {peer}", None)
     if not words.startswith(_STATEMENTS):
         post.memo[f"line {peer}"] = ("asked", event.time_ms)

@@ -32,9 +32,9 @@ class Step(NamedTuple):
     part: str
 
 
-def has_one_pull(box: BoxSpec, signal: str) -> bool:
-    """Such a signal is left off for the next train: put back, it would need a written order."""
-    return any(signal in field.lever_lock for field in box.fields.values())
+def has_one_pull(box: BoxSpec, lever: str) -> bool:
+    """Such a lever is left over for the next train, which would else need a written order."""
+    return any(lever in field.lever_lock for field in box.fields.values())
 
 
 class Plan:

@@ -26,8 +26,18 @@ def put_signals_back(view: Outlook) -> Moves:
             if lever.travel < 100 and not frame.why_not_move(view.box, name, 100):
                 yield Move(f"pull {name}", f"Pull {name}: it stays off while you are switched out.")
         elif lever.travel and (move := _put_back(view, signal)):
-            refusal = frame.why_not_move(view.box, name, 0)
-            yield wait(str(refusal)) if refusal else move
+            is_held = move.line and frame.why_not_move(view.box, name, 0)
+            yield _make_way(view, name) if is_held else move
+
+
+def _make_way(view: Outlook, signal: str) -> Move:
+    """A distant signal, say, has to go back first."""
+    plan = Plan(view.box)
+    try:
+        plan.lever(signal, NORMAL)
+    except Held as held:
+        return wait(str(held.refusal))
+    return strokes.step(view, plan.steps[0], f"so that {signal} can go back")
 
 
 def _put_back(view: Outlook, signal: Signal) -> Move | None:

@@ -6,7 +6,7 @@ from blocknet.apparatus import button, frame
 from blocknet.apparatus.field import DOWN, TEETH, UP
 from blocknet.apparatus.parts import NORMAL
 from blocknet.training.signaller.outlook import Move, Moves, Outlook, wait
-from blocknet.training.signaller.regress import Held, Plan, Step
+from blocknet.training.signaller.regress import Held, Plan, Step, has_one_pull
 
 KEEP_MS: Final = 180_000  # a permit for which no train is in sight goes back after this
 FRUITLESS: Final = 3  # strokes, after which the next waits
@@ -207,5 +207,6 @@ def restore_handles(view: Outlook) -> Moves:
     for name, lever in box.levers.items():
         if lever.travel and name not in view.claimed:
             spec = box.spec.levers[name]
-            if spec.kind == "handle" and not spec.has_arm and not frame.why_not_move(box, name, 0):
+            is_plain = spec.kind == "handle" and not (spec.has_arm or has_one_pull(box.spec, name))
+            if is_plain and not frame.why_not_move(box, name, 0):
                 yield Move(f"restore {name}", f"Restore {name} to {NORMAL}: no train needs it.")
