@@ -14,6 +14,7 @@ from blocknet.sim.lesson_coach import Coach, Prompt
 from blocknet.sim.scenario import Scenario
 from blocknet.text import clock_time
 from blocknet.training.debrief import Debrief
+from blocknet.ui.canvas import Canvas
 from blocknet.ui.dialogs import Choice, Menu
 from blocknet.ui.lesson_keys import instruction, part_to_choose
 from blocknet.ui.post_screen import PostScreen
@@ -56,6 +57,11 @@ class LessonScreen(PostScreen):
             return [Offer("g", "next lesson", "grade"), *super().offers()]
         own = [Offer("n", "do it for me", "follow_hint"), Offer("F5", "start again", "again")]
         return [*own, *super().offers()]
+
+    def picture(self, width: int, height: int) -> Canvas:
+        if not self.debrief:
+            self.scene.advice = ""  # "Enter restores it" would read as the lesson's own word
+        return super().picture(width, height)
 
     def everything(self) -> list[Offer]:
         return [Offer("F5", "Start the lesson again", "again"), *super().everything()]

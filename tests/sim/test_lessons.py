@@ -4,10 +4,15 @@ import pytest
 
 from blocknet.errors import BadInput
 from blocknet.files import shipped
+from blocknet.layout.load import load_layout
 from blocknet.sim.lesson import FIRST_LESSON, find_lesson, lesson_after, shipped_lessons
 from blocknet.sim.lesson_coach import ASTRAY, Coach
 from blocknet.sim.runner import Runner
 from blocknet.sim.steps import parse_step
+from blocknet.sim.verify.budget import Budget
+from blocknet.sim.verify.locks import find_lock, without
+from blocknet.sim.verify.prover import Memory
+from blocknet.sim.verify.questions import Question
 from blocknet.sim.virtual import VirtualLine
 from tests.shifts import breaches, debrief_of
 
@@ -113,6 +118,11 @@ async def test_a_trainee_who_errs_comes_to_the_end_and_is_told(name):
 
 DETOURS = [
     ("first-train", "Clear the signal", ["A: pull down-exit", "A: restore down-exit"]),
+    (
+        "first-train",
+        "Clear the signal",
+        ["A: pull down-exit", "A: restore down-exit", "A: phone P Is the section clear?"],
+    ),
     ("first-train", "Welcome", ["A: pull down-exit to 40%", "A: ring P 5"]),
     ("first-train", "Lock the line", ["A: block down-start 4 cycles"]),
     ("first-train", "Lock the line", ["A: press down-start"]),
@@ -161,3 +171,15 @@ def test_no_jam_needs_a_restart_or_a_serious_breach():
     debrief = debrief_of(text)
     assert "restart " not in text
     assert {rule for _, rule in breaches(debrief)} == {"refused", "full-stroke", "open-contact"}
+
+
+def test_the_lesson_on_locks_asks_for_the_accidents_that_the_verifier_finds():
+    lesson, line = find_lesson("locks"), load_layout("line")
+    locks = [find_lock(line, name) for name in ("A.down-exit.lever-lock", "B.up-exit.arm-drop")]
+    assert lesson.layout.digest == without(line, locks).digest
+    found = []
+    for lock in locks:
+        accident = Question(line, (lock,)).ask(Budget(), Memory(), thorough=False).verdict.accident
+        assert accident.alarm.kind == "two-trains"
+        found += [f"ask {step}" for step in accident.lines if step.split()[0].endswith(":")]
+    assert [step.text for step in lesson.steps if step.text.startswith("ask ")] == found

@@ -81,6 +81,18 @@ CASES = {
         ],
         [("P", "hand-working"), ("P", "section-clear"), ("P", "accident")],
     ),
+    "finishing a stroke that has freed the post in rear": (
+        [
+            TO_P,
+            PAST_P,
+            SECOND,
+            "fault sticking P.down-start",
+            BLOCK,
+            "A: pull down-exit\nwait 30s\nrepair P.down-start",
+            BLOCK,
+        ],
+        [],
+    ),
     "short stroke": (["layout workshop\nL: block plain 5 cycles"], [("L", "full-stroke")]),
     "let go in mid-stroke": (
         ["layout workshop\nL: block full &\nwait 500ms\nL: stop"],

@@ -16,11 +16,17 @@ class BlockingBack(Duty):
     def command(self, event: Event, command: Command) -> None:
         for field in self.cranked(event.post, command):
             section = self.line.end_fields.get(field)
-            if section and (found := self._fault(section)):
+            if section and not self._frees_nothing(field) and (found := self._fault(section)):
                 rule, what = found
                 if (field, what) not in self._judged:
                     self._judged.add((field, what))
                     self.breach(event, rule, f"Blocked back with {field.name} {what}", field.name)
+
+    def _frees_nothing(self, field: Part) -> bool:
+        """A stroke may be finished whose first part has freed the post in rear already."""
+        line = self.line
+        starts = (s for s, ends in line.start_fields.items() if ends == line.end_fields[field])
+        return line.words[field] == "half" and all(line.words[s] != "blocked" for s in starts)
 
     def _fault(self, section: Part) -> tuple[str, str] | None:
         inside, last = sorted(self.line.before[section]), self.line.passages.get(section)
