@@ -8,7 +8,7 @@ from blocknet.layout.model import Layout
 from blocknet.post.machine import Post
 from blocknet.railway.track import DIRECTIONS, Place, Stretch
 from blocknet.ui import palette
-from blocknet.ui.canvas import Canvas, Picture, clip, width_of
+from blocknet.ui.canvas import Canvas, clip, width_of
 from blocknet.ui.plan import plan_for
 
 TIGHT, USUAL, ROOMY = range(3)  # signals on the track, beside it where free, or always beside it
@@ -32,23 +32,6 @@ def draw_strip(
 
 def strip_height(layout: Layout, width: int, own: str = "", room: int = USUAL) -> int:
     return _Strip(layout, {}, width, own, room).height
-
-
-class TrackStrip(Picture):
-    """The whole line as a widget. Call `show` whenever the posts have changed."""
-
-    def __init__(self, layout: Layout, room: int = USUAL, id: str | None = None) -> None:
-        super().__init__(id=id)
-        self._line, self._room = layout, room
-        self._posts: Mapping[str, Post] = {}
-        self.styles.height = strip_height(layout, 80, room=room)
-
-    def show(self, posts: Mapping[str, Post]) -> None:
-        self._posts = posts
-        self.paint(draw_strip(self._line, posts, self.size.width, room=self._room))
-
-    def on_resize(self) -> None:
-        self.show(self._posts)
 
 
 class _Strip:
