@@ -5,7 +5,7 @@ from typing import Final, NamedTuple
 
 from blocknet.apparatus import button, frame, keys
 from blocknet.apparatus.box import Box
-from blocknet.apparatus.circuits import WIRE_DEFECTS, Circuits, Damage, Message
+from blocknet.apparatus.circuits import FOREIGN_MA, WIRE_DEFECTS, Circuits, Damage, Message
 from blocknet.apparatus.field import DOWN, HALF, STIFF_MA, SURE_MA, TEETH, UP
 from blocknet.apparatus.inductor import is_missed
 from blocknet.apparatus.parts import IN_HAND, WireSpec
@@ -83,7 +83,7 @@ class Bench:
             else:
                 self.perform(circuits, cause)
                 circuits.settle()
-            packets = _packets(circuits)
+            packets = tuple(p for p in _packets(circuits) if p.wire not in self.site.unwatched)
             step = self._steps[state, cause] = self.number(circuits), packets
         return step
 
@@ -105,6 +105,9 @@ class Bench:
             case "crank":
                 for polarity in (1, -1):
                     circuits.half_wave(fields[0], polarity, move.hz, self._is_missed(move.hz))
+            case "current":
+                for polarity in (1, -1):
+                    circuits.hear(("pulse", item, polarity, 1.0, FOREIGN_MA, False))
             case "beat":
                 for name in {wire.field for wire in box.spec.wires.values() if wire.peer == item}:
                     box.bell_current(name)
@@ -156,6 +159,8 @@ class Bench:
                 yield Move("letgo" if held else "press", post, name)
         for name, fields in self.site.buttons.items():
             yield from self._strokes(circuits, name, fields)
+        for wire in self.site.unwatched:
+            yield from (Move("current", post, wire, amount=cycles) for cycles in self._lengths())
         symmetric = (n for n, field in box.fields.items() if "symmetric-teeth" in field.defects)
         for peer in dict.fromkeys(wire.peer for wire in circuits.wires_of(*symmetric)):
             yield from (Move("beat", post, peer, amount=beats) for beats in self._lengths())
@@ -212,7 +217,7 @@ def _damaged(damage: Damage, kind: str) -> Damage:
     return damage._replace(cut=True) if kind == "cut" else damage._replace(crossed=True)
 
 
-def _packets(circuits: Circuits) -> tuple[Packet, ...]:
+def _packets(circuits: Circuits) -> list[Packet]:
     packets: list[Packet] = []
     halves: dict[str, Message] = {}
     for peer, message in circuits.outgoing:
@@ -225,4 +230,4 @@ def _packets(circuits: Circuits) -> tuple[Packet, ...]:
             halves[wire] = message
     assert not halves
     circuits.outgoing.clear()
-    return tuple(packets)
+    return packets

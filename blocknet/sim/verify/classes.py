@@ -20,13 +20,13 @@ Faces = tuple[Face, ...]
 class Classes:
     """Classes are numbered from 0, and gain members as the frames ask for more moves.
 
-    A late member may give a new answer to an old question. Then `revised` is set, and whoever
-    asked must search again.
+    A late member may give a new answer to an old question. Its class then joins `revised`, and
+    whoever asked must ask again.
     """
 
     def __init__(self, strokes: Strokes, budget: Budget) -> None:
         self.strokes, self.budget = strokes, budget
-        self.revised = False
+        self.revised: set[int] = set()
         self._kinds: Numbering[tuple[int, tuple[bool, ...]]] = Numbering()
         self._looks: Numbering[tuple[Faces, Hashable]] = Numbering()
         self._look_of: dict[Posts, int] = {}
@@ -58,7 +58,8 @@ class Classes:
             for after in map(self._class, self.strokes.after(state, move)):
                 if after not in leads and (move or after != number):
                     leads.append(after)
-                    self.revised |= (number, move) in self._answered
+                    if (number, move) in self._answered:
+                        self.revised.add(number)
 
     def _class(self, state: int) -> int:
         if state not in self._class_of:

@@ -6,12 +6,12 @@ from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any, Final
 
 from blocknet.apparatus.parts import BoxSpec
-from blocknet.railway.track import Place, Stretch
+from blocknet.railway.track import DIRECTIONS, Place, Stretch
 from blocknet.sim.verify.moves import Move, Numbering
 from blocknet.sim.verify.plan import FIELD, KEY, KEY_LOCK, LEVER, LOCK, TRACK, Cone, Part, Plan
 
 # Attributes that are no names, and those that move nothing.
-_VERBATIM: Final = frozenset({"kind", "shot", "when", "defects", "verb", "profile"})
+_VERBATIM: Final = frozenset({"kind", "shot", "when", "defects", "verb", "alarm", "profile"})
 _IDLE: Final = frozenset({"label", "colours", "raises_flap", "wiring", "from_m", "track"})
 
 
@@ -23,6 +23,7 @@ class Site:
     box: BoxSpec
     buttons: Mapping[str, tuple[str, ...]]  # by the first field of the whole button → our fields
     loose: tuple[str, ...]  # buttons that a pawl outside the cone may hold half-way
+    unwatched: tuple[str, ...]  # wires whose far end is outside the cone
     leaky: tuple[str, ...]  # wires that a third field outside the cone may open to a pulse
     faults: tuple[Move, ...]
     has_stiff_loop: bool
@@ -41,21 +42,23 @@ class Cut:
 class Cutter:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self._sites: dict[Cone, Site] = {}
+        self._sites: dict[tuple[Cone, tuple[str, ...]], Site] = {}
 
     def cut(self, cone: Cone, promises: Collection[Place] = ()) -> Cut:
         plan = self.plan
         by_post: dict[str, set[Part]] = defaultdict(set)
         for part in cone:
             by_post[part.post].add(part)
-        posts = sorted(by_post, key=plan.order.__getitem__)
+        # In the order of running, so that like cones of the two directions have one shape.
+        runs_up = {part.name for part in cone if part.kind == TRACK} == {DIRECTIONS[1]}
+        posts = sorted(by_post, key=plan.order.__getitem__, reverse=runs_up)
         track = {
             Place(post, name): stretch
             for post in posts
             for name, stretch in plan.layout.posts[post].track.items()
             if Part(post, TRACK, stretch.direction) in cone
         }
-        sites = {post: self._site(post, frozenset(by_post[post])) for post in posts}
+        sites = {post: self._site(post, frozenset(by_post[post]), cone) for post in posts}
         ends = {at: self._button(at.post, plan.end_fields[at]) for at in track if at in promises}
         return Cut(
             tuple(sites.values()),
@@ -76,20 +79,26 @@ class Cutter:
     def _button(self, post: str, field: str) -> Place:
         return Place(post, self.plan.layout.posts[post].box.fields[field].button[0])
 
-    def _site(self, post: str, parts: Cone) -> Site:
-        if parts not in self._sites:
-            plan, whole = self.plan, self.plan.layout.posts[post].box
+    def _site(self, post: str, parts: Cone, cone: Cone) -> Site:
+        plan, whole = self.plan, self.plan.layout.posts[post].box
+        unwatched = tuple(
+            name
+            for name, wire in whole.wires.items()
+            if (post, FIELD, wire.field) in parts and (wire.peer, FIELD, wire.far_field) not in cone
+        )
+        if (parts, unwatched) not in self._sites:
             box = cut_box(whole, parts)
             buttons = {
                 whole.fields[name].button[0]: spec.button
                 for name, spec in box.fields.items()
                 if not spec.follows
             }
-            self._sites[parts] = Site(
+            self._sites[parts, unwatched] = Site(
                 post,
                 box,
                 buttons,
                 tuple(name for name, ours in buttons.items() if ours != whole.fields[name].button),
+                unwatched,
                 tuple(
                     name
                     for name, wire in box.wires.items()
@@ -102,7 +111,7 @@ class Cutter:
                     for wire in box.wires.values()
                 ),
             )
-        return self._sites[parts]
+        return self._sites[parts, unwatched]
 
 
 def cut_box(box: BoxSpec, parts: Collection[Part]) -> BoxSpec:
@@ -128,6 +137,7 @@ def cut_box(box: BoxSpec, parts: Collection[Part]) -> BoxSpec:
             name: replace(
                 spec,
                 needs=_among(spec.needs, levers),
+                routes=_only(spec.routes, levers),
                 conflicts=_only(spec.conflicts, levers),
                 bolts=_among(spec.bolts, levers),
             )
@@ -181,3 +191,13 @@ def shape(value: Any, names: Numbering[str]) -> Hashable:
         return tuple(shape(item, names) for item in value)
     assert isinstance(value, Hashable)
     return value
+
+
+def renamed(value: Any, names: Mapping[str, str]) -> Any:
+    """What was found in one cut, in the names of another that has its shape."""
+    if isinstance(value, str):
+        return names.get(value, value)
+    if hasattr(value, "_fields"):
+        items = zip(value._fields, value, strict=True)
+        return value._make(item if n in _VERBATIM else renamed(item, names) for n, item in items)
+    return tuple(renamed(item, names) for item in value) if isinstance(value, tuple) else value

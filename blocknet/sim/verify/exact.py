@@ -24,6 +24,7 @@ class Prompt(Model):
     def __init__(self, cut: Cut, benches: Sequence[Bench]) -> None:
         super().__init__(cut, benches)
         self._done: dict[tuple[Posts, Move], Posts] = {}
+        self._repeated: dict[tuple[Posts, Move], list[Posts]] = {}
         posts = (0,) * len(benches)
         for site in cut.sites:
             for move in (Move("settle", site.name, ""), *site.faults):
@@ -34,10 +35,12 @@ class Prompt(Model):
         posts, verb = gear[0], move.verb
         if verb == "block":
             posts = self._do(posts, Move("press", move.post, move.item))
-        if verb in ("block", "crank", "beat"):
-            once = Move("beat" if verb == "beat" else "crank", move.post, move.item, hz=move.hz)
-            for _ in range(move.amount):
-                posts = self._do(posts, once)
+        if verb in ("block", "crank", "beat", "current"):
+            once = Move("crank" if verb == "block" else verb, move.post, move.item, hz=move.hz)
+            after = self._repeated.setdefault((posts, once), [posts])
+            while len(after) <= move.amount:
+                after.append(self._do(after[-1], once))
+            posts = after[move.amount]
             if verb != "block":
                 return [(posts, ())]
             move = Move("letgo", move.post, move.item)

@@ -44,7 +44,7 @@ def find_jams(prover: Prover, proved_in: dict[Part, Cone]) -> Iterator[Jam]:
     for field, cone, grain in _places(prover, proved_in):
         prover.budget.begin(f"looking for jams of {field.post}.{field.name}")
         search = partial(_search, prover, field, cone, grain)
-        for found in prover.once(cone, ("jam", grain), field[::2], search):
+        if found := prover.once(cone, ("jam", grain), field[::2], search):
             ending = [(move.verb, move.amount) for move in found.trace if is_command(move)][-1:]
             is_dc = prover.plan.layout.posts[field.post].box.fields[field.name].kind == "dc"
             words = _DEAD if not found.trace else _UNFINISHED if grain else _WHOLE
@@ -67,7 +67,7 @@ def _places(prover: Prover, proved_in: dict[Part, Cone]) -> Iterator[tuple[Part,
     for post in plan.layout.posts.values():
         for name, spec in post.box.fields.items():
             field = Part(post.name, FIELD, name)
-            cone = plan.cone([field])
+            cone = plan.cone(plan.ends(post.name, name))
             wires = post.box.wiring.wires.get(name, ())
             if any(plan.order[wire.peer] > plan.order[post.name] for wire in wires):
                 yield field, cone, Grain.UNFINISHED
@@ -82,19 +82,19 @@ def _places(prover: Prover, proved_in: dict[Part, Cone]) -> Iterator[tuple[Part,
                 yield field, proved_in[field], Grain.WHOLE
 
 
-def _search(prover: Prover, field: Part, cone: Cone, grain: Grain) -> list[Found]:
+def _search(prover: Prover, field: Part, cone: Cone, grain: Grain) -> Found | None:
     model = prover.model(cone, grain)
     trace = _way_to_doom(model, model.start, field, prover.budget)
     if trace is None:
-        return []
+        return None
     if grain == Grain.WHOLE:  # some finer way of working might yet undo it
         model = prover.model(cone, Grain.UNFINISHED)
         states = [model.start]
         for move in trace:
             states = [after for _, after, _ in model.follow(states[0], move)]
         if _way_to_doom(model, states[0], field, prover.budget, 5 * MAX_STATES) != ():
-            return []
-    return [Found(trace, "")]
+            return None
+    return Found(trace, "")
 
 
 def _way_to_doom(

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 
-from blocknet.apparatus.parts import Lever
+from blocknet.apparatus.parts import Lever, WireSpec
 from blocknet.railway.track import Place
 from blocknet.sim.verify.bench import Bench
 from blocknet.sim.verify.cut import Cut
@@ -29,7 +29,7 @@ class Model(ABC):
             (self.index[place.post], Place(place.post, lever))
             for place, stretch in cut.stretches.items()
             for lever in (stretch.signal, stretch.points)
-            if lever
+            if lever in self.rails.boxes[place.post].levers
         ]
         self._seen: dict[Posts, tuple[tuple[Lever, ...], tuple[Mishap, ...]]] = {}
         self._runs: dict[tuple[int, tuple[Lever, ...]], dict[Move, Run]] = {}
@@ -74,7 +74,7 @@ class Model(ABC):
         if move.verb in TRAIN_VERBS:
             track = self.cut.stretches
             return move[1:3] in track or (move.verb == "tail" and (move.far, move.other) in track)
-        if move.post not in self.index:
+        if move.post not in self.index or move.verb == "current":
             return False
         site = self.cut.sites[self.index[move.post]]
         box = site.box
@@ -121,14 +121,13 @@ class Model(ABC):
 
     def _both_free(self, posts: Posts) -> Iterator[Mishap]:
         for bench, state in zip(self.benches, posts, strict=True):
-            for first in bench.free_ends(state):
-                wire = first
-                while True:
-                    index = self.index[wire.peer]
-                    far = self.benches[index].states[posts[index]]
-                    onward = far.onward(far.box.spec.wires[wire.name])
-                    if not onward:
-                        break
-                    wire = onward
-                if far.box.fields[wire.far_field].rod_up:
-                    yield Mishap("both-free", Hazard("circuit", "", first.name))
+            for wire in bench.free_ends(state):
+                if wire.name not in bench.site.unwatched and self._ends_free(posts, wire):
+                    yield Mishap("both-free", Hazard("circuit", "", wire.name))
+
+    def _ends_free(self, posts: Posts, wire: WireSpec) -> bool:
+        """Whether the field is free that this wire leads to, past any post that is switched out."""
+        index = self.index[wire.peer]
+        far = self.benches[index].states[posts[index]]
+        onward = far.onward(far.box.spec.wires[wire.name])
+        return self._ends_free(posts, onward) if onward else far.box.fields[wire.far_field].rod_up

@@ -6,7 +6,7 @@ from typing import Final, Generic, NamedTuple, TypeVar
 
 PART_WAY: Final = 50  # stands for every position of a lever between its two ends
 EASED: Final = 49  # a part-way lever that goes a little further back
-AGAIN: Final = "again"  # a button that is pressed from half-way
+AGAIN: Final = "(again)"  # a button that is pressed from half-way
 
 TRAIN_VERBS: Final = frozenset({"appear", "head", "tail"})
 # Not an alarm, but a promise that the proof of the next section may lean on: a section's end
@@ -53,7 +53,7 @@ class Mishap(NamedTuple):
 
 
 def is_command(move: Move) -> bool:
-    return move.verb not in TRAIN_VERBS and move.verb != "deliver"
+    return move.verb not in TRAIN_VERBS and move.verb not in ("deliver", "current")
 
 
 def commands(trace: Iterable[Move]) -> int:

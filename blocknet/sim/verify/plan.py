@@ -73,19 +73,32 @@ class Plan:
 
     def hazards(self) -> dict[Hazard, Cone]:
         """All that must be proved, each with the least cone in which it can be judged."""
-        circuits, sections, tracks = {}, {}, {}
+        circuits, sections = {}, {}
+        tracks: dict[Hazard, Cone] = {}
         for post in self.layout.posts.values():
             for wire in post.box.wires.values():
-                field = Part(post.name, FIELD, wire.field)
-                circuits[Hazard("circuit", "", wire.name)] = self.cone([field])
-        for place, stretch in self.track.items():
-            tracks[Hazard("track", place.post, stretch.direction)] = self.cone([self.yard(place)])
+                circuits[Hazard("circuit", "", wire.name)] = self.cone(
+                    self.ends(post.name, wire.field)
+                )
+        for place, stretch in sorted(self.track.items(), key=lambda item: item[1].from_m):
+            track = Hazard("track", place.post, stretch.direction)
+            parts = [self.yard(place), *_parts(place.post, LEVER, [stretch.points])]
+            tracks[track] = self.cone(parts, tracks.get(track, frozenset()))
             if stretch.section:
                 parts = [self.yard(at) for at in (place, *self.admitted_by.get(place, ()))]
                 if place in self.end_fields:
-                    parts.append(Part(place.post, FIELD, self.end_fields[place]))
+                    parts += self.ends(place.post, self.end_fields[place])
                 sections[Hazard("section", *place)] = self.cone(parts)
-        return circuits | sections | tracks
+        return sections | tracks | circuits
+
+    def ends(self, post: str, field: str) -> list[Part]:
+        """A field, and then its partners."""
+        wires = self.layout.posts[post].box.wiring.wires.get(field, ())
+        return [Part(post, FIELD, field), *(Part(w.peer, FIELD, w.far_field) for w in wires)]
+
+    def _is_switched(self, field: Part) -> bool:
+        boxes = self.layout.posts[field.post].box.wiring.contact_boxes
+        return any(field.name in pair for lock in boxes for pair in lock.through)
 
     def yard(self, place: Place) -> Part:
         return Part(place.post, TRACK, self.track[place].direction)
@@ -106,22 +119,30 @@ class Plan:
     def _add_fields(self, post: PostLayout) -> None:
         box, at = post.box, post.name
         for name, spec in box.fields.items():
-            wires = box.wiring.wires.get(name, [])
-            ends = [(at, name), *((wire.peer, wire.far_field) for wire in wires)]
-            partners = [Part(peer, FIELD, field) for peer, field in ends[1:]]
+            own, *partners = self.ends(at, name)
             fields = [*spec.follows]
             fields += [
                 n for n, f in box.fields.items() if {*f.holds_jointly} & {*spec.holds_jointly}
             ]
             # The rest of its button moves a field that has no wire; and the current matters to a
             # stiff field, so then every winding of the loop does.
-            if not wires or any("stiff" in self.defects(*end) for end in ends):
+            is_stiff = any("stiff" in self.defects(end.post, end.name) for end in (own, *partners))
+            if is_stiff or not partners:
                 fields += spec.button
+            # A post that switches out makes a cone dear. It is left out until it is needed, and
+            # meanwhile current may come from it at any time.
+            afar = (
+                [] if is_stiff or self._is_switched(own) else [*filter(self._is_switched, partners)]
+            )
             levers = (*spec.button_lock, *spec.lever_lock, *spec.locks_route, spec.cam28)
-            movers = [*partners, *_parts(at, FIELD, fields), *_parts(at, LEVER, levers)]
+            movers = [
+                *(set(partners) - set(afar)),
+                *_parts(at, FIELD, fields),
+                *_parts(at, LEVER, levers),
+            ]
             movers += _contacts(at, (*spec.fed_by, *spec.loop_via))
             held = _parts(at, LEVER, (*spec.holds, *spec.proves, *spec.holds_jointly))
-            self._join(Part(at, FIELD, name), movers, [*held, *_parts(at, FIELD, spec.button)])
+            self._join(own, movers, [*held, *afar, *_parts(at, FIELD, spec.button)])
         for name, lock in box.button_locks.items():
             movers = [*_parts(at, FIELD, [lock.field]), *_contacts(at, lock.fed_by)]
             self._join(Part(at, LOCK, name), movers)
@@ -130,7 +151,10 @@ class Plan:
         box, at = post.box, post.name
         for name, lever in box.levers.items():
             held = _parts(at, LEVER, (*lever.needs, *lever.conflicts, *lever.bolts))
-            self._join(Part(at, LEVER, name), _parts(at, LEVER, lever.routes), held)
+            handles = _parts(at, LEVER, lever.routes)
+            self._join(Part(at, LEVER, name), (), [*held, *handles])
+            for handle in handles:  # any one of them will do, so a cone has all or none
+                self._join(handle, handles)
         for name, key in box.keys.items():
             locks = [lock.name for lock in box.key_locks.values() if lock.key == name]
             movers = [*_parts(at, KEY, key.ring), *_parts(at, KEY_LOCK, locks)]
@@ -151,8 +175,8 @@ class Plan:
             place = Place(post.name, name)
             yard = self.yard(place)
             onward = [to for to in (stretch.to, stretch.to_reversed) if to]
-            levers = _parts(post.name, LEVER, (stretch.signal, stretch.points))
-            self._join(yard, levers, map(self.yard, onward))
+            held = [*map(self.yard, onward), *_parts(post.name, LEVER, [stretch.points])]
+            self._join(yard, _parts(post.name, LEVER, [stretch.signal]), held)
             for magnet in _magnets(post, stretch.releases):
                 self._join(magnet, [yard])
             for to in onward:
@@ -164,10 +188,9 @@ class Plan:
     def _end_field(self, section: Place) -> str:
         """The field at a section's end whose partner holds the signals at its entry."""
         box = self.layout.posts[section.post].box
-        switched = {f for lock in box.key_locks.values() for pair in lock.through for f in pair}
         for wire in box.wires.values():
             far = self.layout.posts[wire.peer].box.fields[wire.far_field]
-            if wire.field not in switched and all(
+            if not self._is_switched(Part(section.post, FIELD, wire.field)) and all(
                 place.post == wire.peer and self._holds(place, {*far.holds, *far.holds_jointly})
                 for place in self.admitted_by[section]
             ):

@@ -1,25 +1,30 @@
 """Settling one hazard: growing its cone until it is proved there, or an accident is real."""
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable
 from functools import cache, lru_cache
 from heapq import heapify, heappop, heappush
+from itertools import chain
 from math import inf
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, TypeVar, cast
 
 from blocknet.apparatus.parts import BoxSpec
 from blocknet.railway.track import Place
 from blocknet.sim.verify.bench import Bench
 from blocknet.sim.verify.budget import Budget
 from blocknet.sim.verify.strokes import Strokes, Unbounded
-from blocknet.sim.verify.cut import Cutter, Site, shape
+from blocknet.sim.verify.cut import Cutter, Site, renamed, shape
 from blocknet.sim.verify.exact import Delayed, Prompt
 from blocknet.sim.verify.model import Model
-from blocknet.sim.verify.moves import Grain, Hazard, Move, Numbering, commands
+from blocknet.sim.verify.moves import Grain, Hazard, Numbering, commands
 from blocknet.sim.verify.plan import FIELD, TRACK, Cone, Part, Plan
 from blocknet.sim.verify.reduced import Reduced
 from blocknet.sim.verify.search import Found, TooFar, cheapest, fit, replays
 
 MODELS_KEPT: Final = 16
+
+_T = TypeVar("_T")
+_Searched = list[tuple[Cone, tuple[Hazard, ...]]]  # to the end, with the alarms that were met
 
 
 class Memory:
@@ -27,7 +32,7 @@ class Memory:
 
     def __init__(self) -> None:
         # By the shape of a cone: its names in order, and what a search found there.
-        self.answers: dict[Hashable, tuple[list[str], list[Found]]] = {}
+        self.answers: dict[Hashable, tuple[list[str], object]] = {}
         self.strokes: dict[str, Strokes] = {}
 
 
@@ -43,6 +48,7 @@ class Prover:
         self.plan, self.budget = plan, budget
         self.promises: frozenset[Place] = frozenset(plan.end_fields)
         self._memory = memory or Memory()
+        self._searched: dict[tuple[Part, frozenset[Place]], _Searched] = defaultdict(list)
         self._cutter = Cutter(plan)
         self._bench: Callable[[Site, Grain], Bench] = cache(Bench)
         self._model = lru_cache(MODELS_KEPT)(self._new_model)
@@ -51,10 +57,15 @@ class Prover:
         return self._model(cone, grain, self.promises)
 
     def settle(self, hazard: Hazard, cone: Cone) -> Settled:
+        for greater, doubts in self._searched[min(cone), self.promises]:
+            if cone <= greater and hazard not in doubts:
+                return Settled(greater, Grain.WHOLE)
+        growth = [cone]
         while True:
             grain, found = Grain.WHOLE, self._cheapest(hazard, cone, Grain.WHOLE)
-            if not found and self.is_proved(hazard, cone):
-                return Settled(cone, grain)
+            for trial in () if found else dict.fromkeys((self._pruned(hazard, growth), cone)):
+                if self._is_proved(hazard, trial):
+                    return Settled(trial, grain)
             while not found and grain < Grain.DELAYED:
                 grain = Grain(grain + 1)
                 found = self._cheapest(hazard, cone, grain)
@@ -63,36 +74,42 @@ class Prover:
             real = self.make_real(found, cone, grain)
             if isinstance(real, Found):
                 return Settled(cone, grain, real)
+            growth.append(real - cone)
             cone = real
 
-    def is_proved(self, hazard: Hazard, cone: Cone) -> bool:
-        def doubts() -> list[Found]:
+    def _pruned(self, hazard: Hazard, growth: list[Cone]) -> Cone:
+        """The cone without those of its additions that later ones have made needless."""
+        kept = growth
+        for addition in growth[1:-1]:
+            rest = [parts for parts in kept if parts != addition]
+            if not self._cheapest(hazard, self.plan.cone(chain(*rest)), Grain.WHOLE):
+                kept = rest
+        return self.plan.cone(chain(*kept))
+
+    def _is_proved(self, hazard: Hazard, cone: Cone) -> bool:
+        def search() -> tuple[Hazard, ...]:
+            model = Reduced(
+                self._cutter.cut(cone, self.promises), self.budget, self._memory.strokes
+            )
             try:
-                cut = self._cutter.cut(cone, self.promises)
-                model = Reduced(cut, self.budget, self._memory.strokes)
-                return [] if model.proves(hazard) else [Found((), "")]
+                return tuple(model.doubts(hazard))
             except Unbounded:
-                return [Found((), "")]
+                return (hazard,)
 
-        return not self.once(cone, "reduced", hazard, doubts)
+        doubts = self.once(cone, "reduced", hazard, search)
+        if hazard not in doubts:
+            for part in cone:
+                self._searched[part, self.promises].append((cone, doubts))
+        return hazard not in doubts
 
-    def once(
-        self, cone: Cone, question: Hashable, about: object, answer: Callable[[], list[Found]]
-    ) -> list[Found]:
+    def once(self, cone: Cone, question: Hashable, about: object, answer: Callable[[], _T]) -> _T:
         """Answer a question only for the first of all the cones that have one shape."""
         names: Numbering[str] = Numbering()
         key = question, shape((self._cutter.cut(cone, self.promises), about), names)
         if key not in self._memory.answers:
             self._memory.answers[key] = names.values, answer()
-        theirs, answers = self._memory.answers[key]
-        ours = dict(zip(theirs, names.values, strict=True))
-
-        def renamed(move: Move) -> Move:
-            post, item, other, far = (ours.get(name, name) for name in move[1:5])
-            other = move.other if move.verb in ("press", "block") else other
-            return move._replace(post=post, item=item, other=other, far=far)
-
-        return [found._replace(trace=tuple(map(renamed, found.trace))) for found in answers]
+        theirs, found = self._memory.answers[key]
+        return cast(_T, renamed(found, dict(zip(theirs, names.values, strict=True))))
 
     def make_real(self, found: Found, base: Cone, grain: Grain) -> Found | Cone:
         """Carry a trace out in the whole layout, or else name a greater cone that stops it.
@@ -154,11 +171,10 @@ class Prover:
     def _cheapest(
         self, hazard: Hazard, cone: Cone, grain: Grain, below: float = inf, until: float = inf
     ) -> Found | None:
-        def search() -> list[Found]:
-            found = cheapest(self.model(cone, grain), hazard, self.budget, below, until)
-            return [found] if found else []
+        def search() -> Found | None:
+            return cheapest(self.model(cone, grain), hazard, self.budget, below, until)
 
-        return next(iter(self.once(cone, (grain, below), hazard, search)), None)
+        return self.once(cone, (grain, below), hazard, search)
 
     def _objection(
         self, found: Found, cone: Cone, grain: Grain, ways: dict[Part, tuple[Part, ...]]

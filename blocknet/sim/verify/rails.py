@@ -104,9 +104,15 @@ class Rails:
             return
         if stretch.signal and not levers[Place(post, stretch.signal)].clear:
             return
-        to = stretch.to or NOWHERE
-        if stretch.to_reversed and levers[Place(post, stretch.points)].word == REVERSED:
-            to = stretch.to_reversed
+        points = levers.get(Place(post, stretch.points))  # outside the cone, they may lie anyhow
+        if not (stretch.to_reversed and points and points.word == REVERSED):
+            yield from self._head_to(stretch.to or NOWHERE, others, train, levers)
+        if stretch.to_reversed and (not points or points.word == REVERSED):
+            yield from self._head_to(stretch.to_reversed, others, train, levers)
+
+    def _head_to(self, to: Place, others: Traffic, train: Train, levers: Levers) -> Iterator[Run]:
+        place = train.path[-1]
+        stretch, post = self.track[place], place.post
         if to.post == post and self._is_avoided(others, to):
             return
         effects = self._releases(place) if stretch.first_axle else ()
@@ -163,8 +169,8 @@ class Rails:
 
     def _on_entering(self, others: Traffic, at: Place, rear: str, levers: Levers) -> list[Mishap]:
         stretch = self.track[at]
-        if stretch.points:
-            lies = levers[Place(at.post, stretch.points)].word
+        if points := levers.get(Place(at.post, stretch.points)):
+            lies = points.word
             if lies not in TRAVEL or stretch.trailed_from.get(rear, lies) != lies:
                 return [self._on_track("points-under-train", at)]
         taken = any(at in train.path for train in others.trains)

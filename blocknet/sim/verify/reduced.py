@@ -1,6 +1,7 @@
 """The reduced model: frames that see only the faces of their AC fields, and classes behind them."""
 
 from collections.abc import Iterator
+from operator import contains
 from typing import cast
 
 from blocknet.apparatus.circuits import WIRE_DEFECTS, Circuits, Wire
@@ -12,7 +13,6 @@ from blocknet.sim.verify.cut import Cut, Site
 from blocknet.sim.verify.exact import put_at
 from blocknet.sim.verify.model import Gear, Model, Posts
 from blocknet.sim.verify.moves import Grain, Hazard, Move
-from blocknet.sim.verify.search import is_safe
 from blocknet.sim.verify.strokes import Strokes, bare
 
 
@@ -69,13 +69,26 @@ class Reduced(Model):
             posts = cast(Posts, self._show(posts, group, 0))
         self.start = (posts, (0,) * len(self.groups)), 0
 
-    def proves(self, hazard: Hazard | None) -> bool:
-        while is_safe(self, hazard, self.budget):
-            if not any(group.revised for group in self.groups):
-                return True
+    def doubts(self, hazard: Hazard | None) -> set[Hazard]:
+        """The hazards whose alarm can be reached first. It stops early if `hazard` is one."""
+        doubts = {mishap.hazard for mishap in self.mishaps(self.start)}
+        seen, pending = {self.start}, [] if doubts else [self.start]
+        while pending:
+            for state in pending:
+                self.budget.spend()
+                for _, after, mishaps in self.outcomes(state):
+                    if mishaps:
+                        doubts.update(mishap.hazard for mishap in mishaps)
+                    elif after not in seen:
+                        seen.add(after)
+                        pending.append(after)
+                if hazard in doubts:
+                    return doubts
+            revised = [group.revised for group in self.groups]
+            pending = [state for state in seen if any(map(contains, revised, state[0][1]))]
             for group in self.groups:
-                group.revised = False
-        return False
+                group.revised = set()
+        return doubts
 
     def work(self, gear: Gear, move: Move) -> list[Gear]:
         endings, groups = self._felt.get(move) or self._study(move)
@@ -97,7 +110,7 @@ class Reduced(Model):
         strokes = enumerate(group.strokes for group in self.groups)
         groups = [number for number, s in strokes if move.post in s.index and s.feels(move)]
         site = self.cut.sites[self.index[move.post]]
-        endings = [] if move.verb in ("crank", "beat") else [move]
+        endings = [] if move.verb in ("crank", "beat", "current") else [move]
         if move.verb == "letgo" and (groups or move.item in site.loose):
             endings.append(move._replace(verb="hold"))
         self._felt[move] = endings, groups

@@ -30,22 +30,6 @@ def alarm_at(hazard: Hazard | None, mishaps: Iterable[Mishap]) -> str:
     return next((m.alarm for m in mishaps if hazard in (None, m.hazard)), "")
 
 
-def is_safe(model: Model, hazard: Hazard | None, budget: Budget) -> bool:
-    if mishaps := model.mishaps(model.start):
-        return not alarm_at(hazard, mishaps)
-    seen, pending = {model.start}, [model.start]
-    for state in pending:
-        budget.spend()
-        for _, after, mishaps in model.outcomes(state):
-            if mishaps:
-                if alarm_at(hazard, mishaps):
-                    return False
-            elif after not in seen:
-                seen.add(after)
-                pending.append(after)
-    return True
-
-
 def cheapest(
     model: Model, hazard: Hazard | None, budget: Budget, below: float = inf, until: float = inf
 ) -> Found | None:

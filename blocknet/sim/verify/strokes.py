@@ -76,6 +76,7 @@ def bare(site: Site, names: set[str]) -> Site:
         ),
         buttons=buttons,
         loose=tuple(n for n in buttons if n in site.loose or buttons[n] != site.buttons[n]),
+        unwatched=tuple(name for name in site.unwatched if box.wires[name].field in names),
         leaky=tuple(name for name in site.leaky if box.wires[name].field in names),
         faults=tuple(fault for fault in site.faults if fault.item in names),
     )
@@ -152,7 +153,7 @@ class Strokes:
         posts, queues = exact
         for index, bench in enumerate(self._benches):
             for move in bench.moves(posts[index]):
-                if move.verb in ("crank", "beat"):
+                if move.verb in ("crank", "beat", "current"):
                     # A cycle that changes nothing here may be repeated at will.
                     surplus = bench.step(posts[index], move)[0] == posts[index]
                     yield from (
