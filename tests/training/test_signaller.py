@@ -3,6 +3,7 @@
 import pytest
 
 from blocknet.layout.load import load_layout
+from blocknet.net.line import LiveLine
 from blocknet.net.node import Node
 from blocknet.post import saving
 from blocknet.post.machine import Post
@@ -254,6 +255,30 @@ def test_speed_and_pauses_change_no_outcome():
         "restore down-exit",
     ]
     assert events(3 * MINUTE) == slow == events(3000, repeats=3)
+
+
+async def test_real_processes_sped_up_and_paused_make_the_same_moves():
+    shift = Shift("line")
+    shift.do("A", "train 1 down")
+    shift.finish()
+
+    def working(events):
+        verbs = ("pull", "restore", "block")
+        moves = (e for e in events if e.kind == "command" and e.data["verb"] in verbs)
+        return [event.data["line"] for event in moves]
+
+    async with LiveLine(shift.layout, speed=50) as line:
+        for post, words in [*((post, "auto") for post in line.posts), ("A", "train 1 down")]:
+            await line.submit(post, line.posts[post].parse(words))
+        assert await line.until(lambda: line.posts["A"].box.fields["down-start"].teeth > 0, 3.6e6)
+        for speed in (0, 1, 0, 100):
+            await line.set_speed(speed)
+        assert await line.until(lambda: len(working(line.clients["B"].register)) >= 2, 3.6e6)
+        assert await line.until(lambda: line.posts["P"].box.fields["down-start"].rod_up, 3.6e6)
+        assert not line.alarms
+        for post, client in line.clients.items():
+            made = [move for move in working(shift.of("command", post)) if "block" not in move]
+            assert working(client.register) == made
 
 
 def test_latency_that_a_faster_clock_magnifies_changes_no_route_and_no_order_of_trains():

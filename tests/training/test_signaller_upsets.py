@@ -99,6 +99,26 @@ def test_an_exit_signal_put_back_without_a_train_takes_a_call_and_an_order(spoil
     assert shift.moves(verb="order") == ["order 1 past down-exit"]
 
 
+def test_a_route_locked_with_no_train_takes_the_next_one_whatever_its_booking():
+    shift = Shift("station", manual=["Office", "East"])
+    shift.do("Office", "pull down-out-1", "block order-down-out-1", "auto")
+    shift.do("East", "pull down-out-1", "block route-down-out", "auto")
+    shift.do("A", "train 1 down track 3", "train 3 down track 3")
+    shift.finish().assert_at_rest()
+    exits = [event.data["signal"] for event in shift.trains("passes", post="East")]
+    assert exits == ["down-exit-1", "down-exit-3"]
+
+
+def test_a_home_signal_put_back_without_a_train_takes_the_office_s_word_and_an_order():
+    shift = Shift("station")
+    shift.do("A", "train 1 down")
+    shift.line.run_until(lambda: shift.posts["West"].box.levers["down-home"].clear, 1e6)
+    shift.do("West", "restore down-home")
+    shift.finish().assert_at_rest()
+    assert shift.moves("West", "phone") == ["phone Office Is the line clear for train 1?"]
+    assert shift.moves(verb="order") == ["order 1 past down-home"]
+
+
 def test_no_order_is_written_against_the_word_of_the_post_ahead():
     shift = Shift("line", manual=["A", "P"])
     shift.do("A", "pull down-exit", "restore down-exit", "train 1 down", "auto")

@@ -6,6 +6,7 @@
 | survey    | the routes of a layout, and what each post has to do for them     |
 | memo      | the little that cannot be read off the apparatus                  |
 | outlook   | what can be seen from the post, and the moves thought of so far   |
+| choosing  | which route a train is to take                                    |
 | routing   | setting routes, giving permits, and working the signals           |
 | strokes   | blocking behind a train, returning permits, finishing a stroke    |
 | calls     | bells and telephone                                               |

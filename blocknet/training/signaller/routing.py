@@ -1,17 +1,17 @@
 """Setting routes, giving permits, and working the signals.
 
-Every post of a route sees the same train coming and does its own part. The post at the head of
-the chain of permits chooses the track; the others follow what they are given.
+Every post of a route sees the same train coming and does its own part.
 """
 
 from typing import Final
 
 from blocknet.apparatus import frame
-from blocknet.apparatus.parts import NORMAL, REVERSED
+from blocknet.apparatus.parts import NORMAL
 from blocknet.apparatus.refusal import Refusal
 from blocknet.railway.train import Sighting
 from blocknet.text import clock_time
 from blocknet.training.signaller import calls, strokes
+from blocknet.training.signaller.choosing import choices, is_begun, lies_set, our_parts
 from blocknet.training.signaller.outlook import Move, Moves, Outlook, wait
 from blocknet.training.signaller.regress import Held, Plan, has_one_pull
 from blocknet.training.signaller.survey import Part, Route, Signal
@@ -52,7 +52,7 @@ def _put_back(view: Outlook, signal: Signal) -> Move | None:
     if gone or lever.dropped:
         return Move(f"restore {name}", f"Restore {name}: {_the(gone)} has passed it.")
     for route in signal.routes:
-        is_set = route.ends_at_signal and _lies(view, route)
+        is_set = route.ends_at_signal and lies_set(view, route)
         if is_set and (occupant := view.train_on(route.path if used else route.watched)):
             return Move(f"restore {name}", f"Restore {name}: train {occupant} is in the way.")
     worth_keeping = not used and (coming or has_one_pull(view.box.spec, name))
@@ -63,10 +63,6 @@ def _put_back(view: Outlook, signal: Signal) -> Move | None:
 
 def _the(number: str) -> str:
     return f"train {number}" if number else "the train"
-
-
-def _lies(view: Outlook, route: Route) -> bool:
-    return all(view.box.stands(*lever) for lever in route.parts[0].levers)
 
 
 def serve_trains(view: Outlook) -> Moves:
@@ -96,7 +92,7 @@ def _claim_routes_in_use(view: Outlook) -> None:
             view.claimed.add(name)
         for route in signal.routes:
             levers = route.parts[0].levers
-            if levers and _lies(view, route) and (name in ordered or view.train_passing(signal)):
+            if levers and lies_set(view, route) and (name in ordered or view.train_passing(signal)):
                 view.claimed.update(lever for lever, _ in levers)
     territory = view.post.territory
     for stretch in territory.track.values():
@@ -107,19 +103,14 @@ def _claim_routes_in_use(view: Outlook) -> None:
                 view.claimed.add(stretch.points)
 
 
-def _our_parts(view: Outlook, route: Route) -> list[Part]:
-    """The furthest up the chain first."""
-    return [part for part in reversed(route.parts) if part.post == view.post.name]
-
-
 def _serve(view: Outlook, signal: Signal, seen: Sighting) -> Moves:
-    routes = _choices(view, signal, seen)
-    route = next((r for r in routes if _is_begun(view, r) or not view.why_not_empty(r)), None)
+    routes = choices(view, signal, seen)
+    route = next((r for r in routes if is_begun(view, r) or not view.why_not_empty(r)), None)
     if route is None:
         why = view.why_not_empty(routes[0]) if routes else "the locking gives it no route"
         yield wait(f"Train {seen.number} must wait at {signal.name}: {why}.")
         return
-    for part in _our_parts(view, route):
+    for part in our_parts(view, route):
         view.awaited.update(part.permits)
         if not part.gives:
             yield from _clear_signal(view, signal, route, seen)
@@ -133,61 +124,11 @@ def _for(route: Route, seen: Sighting) -> str:
     return f"for train {seen.number}" + (f" into track {route.track}" if route.track else "")
 
 
-def _choices(view: Outlook, signal: Signal, seen: Sighting) -> list[Route]:
-    """What is under way, then what has been given; else the booked track, or main line first."""
-    routes = list(signal.routes)
-    if len(routes) < 2:
-        return routes
-    begun = [route for route in routes if _is_begun(view, route)]
-    routes = begun or [route for route in routes if _is_given(view, route)] or routes
-    booked = [route for route in routes if seen.track and route.track == seen.track]
-    return [r for r in booked if not _is_shut_out(view, r)] or sorted(
-        routes, key=lambda route: _is_shut_out(view, route)
-    )
-
-
-def _is_begun(view: Outlook, route: Route) -> bool:
-    box = view.box
-    for part in _our_parts(view, route):
-        if part.gives:
-            return not box.fields[part.gives].rod_up
-        locks = (spec for spec in box.spec.fields.values() if spec.locks_route)
-        return _lies(view, route) and (
-            box.levers[route.signal].travel > 0
-            or any(
-                box.fields[spec.name].latched and lever in spec.locks_route
-                for spec in locks
-                for lever, _ in part.levers
-            )
-        )
-    return False
-
-
-def _is_given(view: Outlook, route: Route) -> bool:
-    permits = [permit for part in _our_parts(view, route) for permit in part.permits]
-    return bool(permits) and all(
-        view.box.fields[permit].rod_up and f"used {permit}" not in view.memo for permit in permits
-    )
-
-
-def _is_shut_out(view: Outlook, route: Route) -> bool:
-    """Whether it needs points that lie in a route which someone locked with no train to free it."""
-    for signal in view.own.signals.values():
-        for other in signal.routes:
-            if other is not route and other.signal != route.signal and _is_begun(view, other):
-                lie = dict(other.parts[0].levers)
-                levers = (lever for part in _our_parts(view, route) for lever in part.levers)
-                crosses = any(lie.get(lever, where) != where for lever, where in levers)
-                if crosses and not view.train_on({*signal.approach, *other.path[:-1]}):
-                    return True
-    return False
-
-
 def _give_on_request(view: Outlook, field: str) -> Moves:
     purpose = f"as {view.own.wires[field].peer} has asked"
     for signal in view.own.served:
         for route in signal.routes:
-            for part in _our_parts(view, route):
+            for part in our_parts(view, route):
                 if part.gives == field:
                     view.awaited.update(part.permits)
                     if why := view.why_not_empty(route):
@@ -209,9 +150,7 @@ def _give(
         return
     plan = Plan(view.box, view.claimed)
     try:
-        for lever in part.levers:
-            plan.lever(*lever)
-        plan.free_button(part.gives)
+        part.follow(plan)
     except Held as held:
         yield _held_up(view, held.refusal, signal, seen)
         return
@@ -247,9 +186,7 @@ def _clear_signal(view: Outlook, signal: Signal, route: Route, seen: Sighting) -
         return
     plan = Plan(view.box, view.claimed)
     try:
-        for lever in part.levers:
-            plan.lever(*lever)
-        plan.lever(name, REVERSED)
+        part.follow(plan, name)
     except Held as held:
         if not used and _is_spent(view, held.refusal):
             yield from _by_written_order(view, signal, route, seen, held.refusal.part)

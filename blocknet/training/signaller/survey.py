@@ -6,7 +6,6 @@ planning the route on a box at rest and noting each field that has to be assumed
 """
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from dataclasses import field as default
 from functools import lru_cache
@@ -31,6 +30,15 @@ class Part(NamedTuple):
     gives: str  # empty at the signal's own post
     levers: tuple[tuple[str, str], ...]  # to be set first: lever, position
     permits: tuple[str, ...]
+
+    def follow(self, plan: Plan, signal: str = "") -> None:
+        """Plan as far as a free button, or the signal off. Raises Held."""
+        for lever, position in self.levers:
+            plan.lever(lever, position)
+        if self.gives:
+            plan.free_button(self.gives)
+        else:
+            plan.lever(signal, REVERSED)
 
 
 @dataclass(frozen=True, eq=False)
@@ -211,15 +219,10 @@ def _parts(
         permits = _Permits()
         plan = Plan(Box(spec), assume=permits.assume)
         try:
-            for lever, position in levers:
-                plan.lever(lever, position)
-            if gives:
-                with suppress(Held):  # by a button lock, say, that only a train releases
-                    plan.free_button(gives)
-            else:
-                plan.lever(signal, REVERSED)
+            Part(name, gives, levers, ()).follow(plan, signal)
         except Held:
-            return ()
+            if not gives:  # a giver may be held at rest by a lock that only a train releases
+                return ()
         if not all(plan.box.stands(*lie) for lie in levers):
             return ()
         parts.append(Part(name, gives, levers, tuple(permits.names)))
