@@ -120,7 +120,7 @@ def assess(
         ordered,
         [b for b in rules.finish(end_ms) if b.post in posts and not excused(b)],
         [delay for delay in delays.finish(end_ms) if not only or delay.cause in only],
-        {post: tuple(filter(None, names)) for post, names in rules.workers.items()},
+        {post: tuple(name or "unnamed" for name in names) for post, names in rules.workers.items()},
     )
 
 
