@@ -170,6 +170,10 @@ def return_permits(view: Outlook) -> Moves:
                 )
             else:
                 yield wait(f"{peer} has given {name}: wait for the train.")
+    for name in view.own.gifts:
+        if view.box.fields[name].latched:
+            peer = view.own.wires[name].peer
+            yield wait(failure(view, name) or f"Wait for {peer} to return {name}.")
 
 
 def _block(view: Outlook, name: str, purpose: str, quietly: bool = False) -> Moves:
