@@ -54,6 +54,7 @@ class Hand:
         self.post = post
         self.jobs: deque[Job] = deque()
         self.due_ms = inf
+        self.codes_end_ms = inf  # when a code that is being tapped by hand will count as over
         self._began_ms = 0.0
         self._steps = 0  # half-waves or beats so far
         self._flowing: list[str] = []  # buttons whose loop carried this cycle's first half
@@ -86,18 +87,10 @@ class Hand:
 
     def beat(self, peer: str) -> None:
         post = self.post
-        post.bells[peer] = post.bells[peer]._replace(sent_beat_ms=post.now_ms)
+        self._mark_beat(peer, post.now_ms)
         post.send(peer, ("beat", post.now_ms))
         hz = post.box.spec.profile.normal_hz
         post.meter = Meter(post.now_ms, hz, BELL_MA, 1, True, (), post.name, 2 * self._steps)
-
-    def codes_end_ms(self) -> float:
-        """When a code that is being tapped by hand will count as over."""
-        end_ms = inf
-        for bell in self.post.bells.values():
-            if bell.sent_beat_ms is not None:
-                end_ms = min(end_ms, bell.sent_beat_ms + CODE_ENDS_MS)
-        return end_ms
 
     def end_codes(self, until_ms: float) -> None:
         for peer, bell in self.post.bells.items():
@@ -106,8 +99,14 @@ class Hand:
 
     def _end_code(self, peer: str) -> None:
         if self.post.bells[peer].sent_beat_ms is not None:
-            self.post.bells[peer] = self.post.bells[peer]._replace(sent_beat_ms=None)
+            self._mark_beat(peer, None)
             self.post.send(peer, ("rung",))
+
+    def _mark_beat(self, peer: str, at_ms: float | None) -> None:
+        bells = self.post.bells
+        bells[peer] = bells[peer]._replace(sent_beat_ms=at_ms)
+        beats_ms = (bell.sent_beat_ms for bell in bells.values() if bell.sent_beat_ms is not None)
+        self.codes_end_ms = min(beats_ms, default=inf) + CODE_ENDS_MS
 
     def _begin(self) -> None:
         while self.jobs and not self.post.begin(self.jobs[0]):

@@ -156,7 +156,9 @@ class Link:
         if self._hears and not self.trusted and real_ms >= self._heard_ms + SILENT_MS:
             self._stop_hearing(real_ms)
         stream = self._current_stream()
-        frames = []
+        frames: list[Frame] = []
+        if self.trusted and not (self._owes_frame or stream.outbox):
+            return frames
         if self._hears and stream.outbox:
             acknowledged = stream.acknowledged
             if real_ms >= self._resend_ms:

@@ -63,7 +63,7 @@ class Post:
 
     def refresh(self) -> None:
         """Take the parts as they stand for granted: their state is no news."""
-        self._words = {name: field.word for name, field in self.box.fields.items()}
+        self._fields = self.box.fields.copy()
         self._released = {name: lock.released for name, lock in self.box.button_locks.items()}
 
     # Inputs.
@@ -104,7 +104,7 @@ class Post:
     @property
     def due_ms(self) -> float:
         """When something will next happen by itself."""
-        return min(self.hand.due_ms, self.territory.due_ms, self.hand.codes_end_ms())
+        return min(self.hand.due_ms, self.territory.due_ms, self.hand.codes_end_ms)
 
     def advance(self, now_ms: float) -> None:
         """Let time pass. Each thing happens at its own time, however late this is called."""
@@ -193,17 +193,18 @@ class Post:
         """After any change: tell the neighbours of contacts, and report what has moved."""
         self.circuits.settle()
         self._send_from_circuits()
-        for name, field in self.box.fields.items():
-            if (word := field.word) != self._words[name]:
-                self._field_changed(name, word)
+        if self.box.fields != self._fields:
+            before, self._fields = self._fields, self.box.fields.copy()
+            for name, field in self._fields.items():
+                if field is not before[name] and field.word != before[name].word:
+                    self._field_changed(name, field.word, before[name].word)
         for name, lock in self.box.button_locks.items():
             if lock.released != self._released[name]:
                 self._released[name] = lock.released
                 text = f"{name} is released" if lock.released else ""
                 self.note("lock", text, lock=name, released=lock.released)
 
-    def _field_changed(self, name: str, word: str) -> None:
-        was, self._words[name] = self._words[name], word
+    def _field_changed(self, name: str, word: str, was: str) -> None:
         wires = self.circuits.wires_of(name)
         texts = {
             "blocked": f"Blocked {name}",
