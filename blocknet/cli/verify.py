@@ -101,7 +101,7 @@ class _Session:
         self.layout_word, self.out, self.json = layout_word, out, json
         self.limits = time_s, memory_mb
         self.memory = Memory()
-        self.states, self.seconds = 0, 0.0
+        self.states, self.seconds, self.peak_mb = 0, 0.0, 0
 
     def ask(self, question: "Question", thorough: bool) -> "Answer":
         from blocknet.sim.verify.budget import Budget
@@ -111,6 +111,7 @@ class _Session:
         answer = question.ask(budget, self.memory, thorough=thorough)
         self.states += budget.states
         self.seconds += budget.elapsed_s
+        self.peak_mb = max(self.peak_mb, round(budget.peak_mb))
         return answer
 
     def tell(self, answer: "Answer", cases: list[dict[str, Any]] | None = None) -> int:
@@ -176,7 +177,8 @@ class _Session:
 
     def _end(self, data: dict[str, Any]) -> None:
         if self.json:
-            _show(data | {"states": self.states, "seconds": round(self.seconds, 2)})
+            seconds = round(self.seconds, 2)
+            _show(data | {"states": self.states, "seconds": seconds, "peak_mb": self.peak_mb})
         else:
             _show([f"{self.states:,} states in {self.seconds:.1f} s."])
 

@@ -25,6 +25,7 @@ class Budget:
     ) -> None:
         self.time_s, self.memory_mb, self.progress = time_s, memory_mb, progress
         self.states = 0
+        self.peak_mb = 0.0
         self.task = ""
         self._began_s = self._told_s = monotonic()
         self._states_before_task = 0
@@ -47,6 +48,7 @@ class Budget:
         if self.elapsed_s > self.time_s:
             raise Exhausted(f"the time budget of {self.time_s:g} s ran out; raise --time")
         used_mb = self._used_mb()
+        self.peak_mb = max(self.peak_mb, used_mb)
         if used_mb > self.memory_mb:
             raise Exhausted(f"the memory budget of {self.memory_mb:g} MB ran out; raise --memory")
         if self.progress and monotonic() - self._told_s >= PROGRESS_S:

@@ -33,6 +33,7 @@ class Site:
 class Cut:
     sites: tuple[Site, ...]
     stretches: Mapping[Place, Stretch]
+    yards: Mapping[Place, Place]  # the track part that each belongs to
     feeds: tuple[tuple[Place, Place], ...]  # where trains come in from outside the cone
     platforms: tuple[Place, ...]
     promises: Mapping[Place, Place]  # section → the button that goes down between two trains
@@ -50,19 +51,21 @@ class Cutter:
         for part in cone:
             by_post[part.post].add(part)
         # In the order of running, so that like cones of the two directions have one shape.
-        runs_up = {part.name for part in cone if part.kind == TRACK} == {DIRECTIONS[1]}
+        yards = (Place(part.post, part.name) for part in cone if part.kind == TRACK)
+        runs_up = {plan.track[place].direction for place in yards} == {DIRECTIONS[1]}
         posts = sorted(by_post, key=plan.order.__getitem__, reverse=runs_up)
         track = {
             Place(post, name): stretch
             for post in posts
             for name, stretch in plan.layout.posts[post].track.items()
-            if Part(post, TRACK, stretch.direction) in cone
+            if plan.yard(Place(post, name)) in cone
         }
         sites = {post: self._site(post, frozenset(by_post[post]), cone) for post in posts}
         ends = {at: self._button(at.post, plan.end_fields[at]) for at in track if at in promises}
         return Cut(
             tuple(sites.values()),
             track,
+            {at: Place(at.post, plan.yard(at).name) for at in track},
             tuple(
                 (rear, at) for at in track for rear in plan.feeds.get(at, ()) if rear not in track
             ),

@@ -53,7 +53,7 @@ def find_jams(prover: Prover, proved_in: dict[Part, Cone]) -> Iterator[Jam]:
     for key, alike in kinds.items():
         assert isinstance(key, tuple)
         for index, (_, cone, grain, found) in enumerate(alike[:EXAMPLES_TRIED]):
-            real = prover.make_real(found, cone, grain)
+            real = prover.make_real(found, cone, cone, grain)
             plan = prover.plan
             if isinstance(real, Found) and (script := write_script(plan.layout, plan.faults, real)):
                 names = dict.fromkeys(f"{field.post}.{field.name}" for field, *_ in alike[index:])

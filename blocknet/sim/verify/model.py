@@ -73,7 +73,8 @@ class Model(ABC):
         """Whether the move is one of this cone's."""
         if move.verb in TRAIN_VERBS:
             track = self.cut.stretches
-            return move[1:3] in track or (move.verb == "tail" and (move.far, move.other) in track)
+            arrives = (move.verb == "head") == (move.far == move.post)
+            return move[1:3] in track or (arrives and (move.far, move.other) in track)
         if move.post not in self.index or move.verb == "current":
             return False
         site = self.cut.sites[self.index[move.post]]

@@ -40,7 +40,7 @@ Trace = tuple[Move, ...]
 
 
 class Hazard(NamedTuple):
-    """One thing to prove: about a `section`, a post's `track` in one direction, or a `circuit`."""
+    """One thing to prove: about a `section`, a piece of `track`, or a `circuit`."""
 
     kind: str
     post: str

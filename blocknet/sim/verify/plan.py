@@ -19,7 +19,7 @@ LEVER: Final = "lever"
 LOCK: Final = "button lock"
 KEY: Final = "key"
 KEY_LOCK: Final = "key lock"
-TRACK: Final = "track"  # all of a post's stretches in one direction
+TRACK: Final = "track"  # a post's stretches that lead into one another, short of a platform track
 
 
 class Part(NamedTuple):
@@ -42,16 +42,20 @@ class Plan:
             for post in layout.posts.values()
             for name, stretch in post.track.items()
         }
-        self.feeds: dict[Place, list[Place]] = defaultdict(list)  # from other posts' stretches
+        self.feeds: dict[Place, list[Place]] = defaultdict(list)  # from other track parts
         self.admitted_by: dict[Place, list[Place]] = defaultdict(list)  # section → signals
         self._movers: dict[Part, set[Part]] = {}
         self._links: dict[Part, set[Part]] = defaultdict(set)
+        for place, stretch in self.track.items():
+            if stretch.enters:
+                self.admitted_by[stretch.enters].append(place)
+        self.platforms = self._platforms()
+        self._yards = self._part_track()
         for post in layout.posts.values():
             self._add_fields(post)
             self._add_frame(post)
             self._add_track(post)
         self.everything: Cone = frozenset(self._movers)
-        self.platforms = self._platforms()
         self.end_fields = {
             place: field for place in self.admitted_by if (field := self._end_field(place))
         }
@@ -81,7 +85,7 @@ class Plan:
                     self.ends(post.name, wire.field)
                 )
         for place, stretch in sorted(self.track.items(), key=lambda item: item[1].from_m):
-            track = Hazard("track", place.post, stretch.direction)
+            track = Hazard("track", place.post, self.yard(place).name)
             parts = [self.yard(place), *_parts(place.post, LEVER, [stretch.points])]
             tracks[track] = self.cone(parts, tracks.get(track, frozenset()))
             if stretch.section:
@@ -101,7 +105,7 @@ class Plan:
         return any(field.name in pair for lock in boxes for pair in lock.through)
 
     def yard(self, place: Place) -> Part:
-        return Part(place.post, TRACK, self.track[place].direction)
+        return self._yards[place]
 
     def defects(self, post: str, field: str) -> set[str]:
         set_now = (
@@ -180,10 +184,22 @@ class Plan:
             for magnet in _magnets(post, stretch.releases):
                 self._join(magnet, [yard])
             for to in onward:
-                if to.post != post.name:
+                if self.yard(to) != yard:
                     self.feeds[to].append(place)
-            if stretch.enters:
-                self.admitted_by[stretch.enters].append(place)
+
+    def _part_track(self) -> dict[Place, Part]:
+        """Trains come to a platform track and leave it as they please, so it parts the track."""
+        joined = {place: [place] for place in self.track}
+        for place, stretch in self.track.items():
+            for to in filter(None, (stretch.to, stretch.to_reversed)):
+                parts = to in self.platforms and self.track[to].signal
+                if to.post == place.post and not parts and joined[to] is not joined[place]:
+                    both = joined[place] + joined[to]
+                    joined.update(dict.fromkeys(both, both))
+        return {
+            place: Part(place.post, TRACK, min(all_, key=lambda at: self.track[at].from_m).stretch)
+            for place, all_ in joined.items()
+        }
 
     def _end_field(self, section: Place) -> str:
         """The field at a section's end whose partner holds the signals at its entry."""

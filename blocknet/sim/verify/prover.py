@@ -12,7 +12,6 @@ from blocknet.apparatus.parts import BoxSpec
 from blocknet.railway.track import Place
 from blocknet.sim.verify.bench import Bench
 from blocknet.sim.verify.budget import Budget
-from blocknet.sim.verify.strokes import Strokes, Unbounded
 from blocknet.sim.verify.cut import Cutter, Site, renamed, shape
 from blocknet.sim.verify.exact import Delayed, Prompt
 from blocknet.sim.verify.model import Model
@@ -20,6 +19,7 @@ from blocknet.sim.verify.moves import Grain, Hazard, Numbering, commands
 from blocknet.sim.verify.plan import FIELD, TRACK, Cone, Part, Plan
 from blocknet.sim.verify.reduced import Reduced
 from blocknet.sim.verify.search import Found, TooFar, cheapest, fit, replays
+from blocknet.sim.verify.strokes import Strokes, Unbounded
 
 MODELS_KEPT: Final = 16
 
@@ -71,7 +71,7 @@ class Prover:
                 found = self._cheapest(hazard, cone, grain)
             if not found:
                 return Settled(cone, grain, bounded=True)
-            real = self.make_real(found, cone, grain)
+            real = self.make_real(found, growth[0], cone, grain)
             if isinstance(real, Found):
                 return Settled(cone, grain, real)
             growth.append(real - cone)
@@ -111,11 +111,12 @@ class Prover:
         theirs, found = self._memory.answers[key]
         return cast(_T, renamed(found, dict(zip(theirs, names.values, strict=True))))
 
-    def make_real(self, found: Found, base: Cone, grain: Grain) -> Found | Cone:
+    def make_real(self, found: Found, core: Cone, base: Cone, grain: Grain) -> Found | Cone:
         """Carry a trace out in the whole layout, or else name a greater cone that stops it.
 
         The parts around the cone join it one at a time, nearest first. Each may need moves of
         its own (a consent, an order); the one for which no moves will do is what stops it.
+        The trace was found in `base`, and its moves within `core` keep their order.
         """
         plan, cone = self.plan, base
         ways: dict[Part, tuple[Part, ...]] = dict.fromkeys(base, ())  # how each part came in
@@ -125,12 +126,14 @@ class Prover:
             ]
             greater = plan.cone(objection, cone)
             ways |= dict.fromkeys(greater - cone, (*way, *objection))
-            near = {part.post for part in greater - cone}
-            near |= {other.post for part in greater - cone for other in plan.linked(part)}
-            afar = base | {part for part in cone if part.post not in near}
-            fitted = self._fit(found, cone, greater, grain)
-            if not fitted and afar != cone:
-                fitted = self._fit(found, afar, greater, grain)
+            own = {part.post for part in greater - cone}
+            near = own | {other.post for part in greater - cone for other in plan.linked(part)}
+            fixings = dict.fromkeys(
+                core | {part for part in cone if part.post not in replanned}
+                for replanned in (set(), own, near)
+            )
+            fits = (self._fit(found, fixed, greater, grain) for fixed in fixings)
+            fitted = next(filter(None, fits), None)
             if not fitted:
                 return plan.cone((*way, *objection), base)
             found, cone = fitted, greater

@@ -18,7 +18,7 @@ NOWHERE: Final = Place("", "")
 
 class Train(NamedTuple):
     path: tuple[Place, ...]  # from tail to head; empty once it has left without arriving
-    overhangs: tuple[Place, ...] = ()  # the next post's stretch, or NOWHERE
+    overhangs: tuple[Place, ...] = ()  # a stretch of the next post or outside the cone, or NOWHERE
     announced: tuple[Place, ...] = ()  # the sections that it has been admitted to
 
 
@@ -51,6 +51,11 @@ class Rails:
         self.states: Numbering[Traffic] = Numbering()
         self.states.number(Traffic())
         self._entries = [place for place, stretch in self.track.items() if stretch.entry]
+        self._ready = {
+            *self._entries,
+            *(place for rear, place in cut.feeds if rear.post == place.post),
+        }
+        self._ready &= self._forgets
         self._after: dict[tuple[int, Move], tuple[int, tuple[Mishap, ...]] | None] = {}
 
     def runs(self, state: int, levers: Levers) -> Iterator[Run]:
@@ -61,13 +66,15 @@ class Rails:
             if train.path:
                 yield from self._head(others, train, levers)
                 yield from self._tail(others, train, levers)
+        for place in sorted(self._ready):
+            yield from self._head(traffic, Train((place,)), levers)
         for place in self._entries:
-            if place in self._forgets:
-                yield from self._head(traffic, Train((place,)), levers)
-            elif place not in taken:
+            if place not in taken and place not in self._ready:
                 yield self._run(Move("appear", *place), traffic, Train((place,)))
         for rear, place in self.cut.feeds:
-            move = Move("tail", *rear, place.stretch, place.post)
+            move = Move(
+                "head" if rear.post == place.post else "tail", *rear, place.stretch, place.post
+            )
             yield from self._arrive(move, traffic, Train(()), levers, ())
 
     def after(self, state: int, command: Move) -> tuple[int, tuple[Mishap, ...]] | None:
@@ -113,7 +120,8 @@ class Rails:
     def _head_to(self, to: Place, others: Traffic, train: Train, levers: Levers) -> Iterator[Run]:
         place = train.path[-1]
         stretch, post = self.track[place], place.post
-        if to.post == post and self._is_avoided(others, to):
+        is_ours = to.post == post and to in self.track
+        if is_ours and self._is_avoided(others, to):
             return
         effects = self._releases(place) if stretch.first_axle else ()
         if stretch.signal and self.boxes[post].levers[stretch.signal].arm_drop:
@@ -122,7 +130,7 @@ class Rails:
         if stretch.enters:
             mishaps += self._in_section(others, stretch.enters)
             train = train._replace(announced=(*train.announced, stretch.enters))
-        if to.post == post:
+        if is_ours:
             mishaps = mishaps or self._on_entering(others, to, place.stretch, levers)
             train = train._replace(path=(*train.path, to))
         else:
@@ -136,7 +144,7 @@ class Rails:
         to = onward[0]
         move = Move("tail", *place, to.stretch, to.post)
         effects = () if self.track[place].first_axle else self._releases(place)
-        if to.post == place.post:
+        if train.path[1:]:
             yield self._run(move, others, train._replace(path=train.path[1:]), effects)
             return
         awaited = tuple(at for at in train.announced if at in self.track and at.post != to.post)
@@ -177,7 +185,7 @@ class Rails:
         return [self._on_track("collision", at)] if taken else []
 
     def _on_track(self, alarm: str, place: Place) -> Mishap:
-        return Mishap(alarm, Hazard("track", place.post, self.track[place].direction))
+        return Mishap(alarm, Hazard("track", *self.cut.yards[place]))
 
     def _releases(self, place: Place) -> tuple[Move, ...]:
         box = self.boxes[place.post]
@@ -194,7 +202,9 @@ class Rails:
     ) -> Run:
         while train.path and train.path[0] in self._forgets:
             rear = self.track[train.path[0]]
-            starts_afresh = rear.entry and not (train.overhangs or train.announced)
+            starts_afresh = train.path[0] in self._ready and not (
+                train.overhangs or train.announced
+            )
             if not (train.path[1:] or starts_afresh or not (rear.to or train.announced)):
                 break
             train = train._replace(path=train.path[1:])

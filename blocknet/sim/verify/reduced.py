@@ -70,7 +70,7 @@ class Reduced(Model):
         self.start = (posts, (0,) * len(self.groups)), 0
 
     def doubts(self, hazard: Hazard | None) -> set[Hazard]:
-        """The hazards whose alarm can be reached first. It stops early if `hazard` is one."""
+        """The hazards whose alarm can be reached first. It stops at `hazard`, or at any."""
         doubts = {mishap.hazard for mishap in self.mishaps(self.start)}
         seen, pending = {self.start}, [] if doubts else [self.start]
         while pending:
@@ -82,7 +82,7 @@ class Reduced(Model):
                     elif after not in seen:
                         seen.add(after)
                         pending.append(after)
-                if hazard in doubts:
+                if hazard in doubts or (doubts and not hazard):
                     return doubts
             revised = [group.revised for group in self.groups]
             pending = [state for state in seen if any(map(contains, revised, state[0][1]))]

@@ -17,7 +17,7 @@ NAMES_SHOWN: Final = 8
 _CLAIMS: Final = {
     "circuit": "both-free: never, on {} circuit{}",
     "section": "two-trains: never, in {} block section{}",
-    "track": "points-under-train and collision: never, on {} track{} (one post, one direction)",
+    "track": "points-under-train and collision: never, on all of the track ({} piece{})",
 }
 _SHORTEST: Final = {
     Grain.UNFINISHED: "no accident takes fewer, even with unfinished strokes and partial pulls",

@@ -95,7 +95,7 @@ def fit(
     budget: Budget,
 ) -> Found | None:
     """Keep the trace's fixed moves in their order, and put in what others they need."""
-    guide = list(filter(is_fixed, found.trace))
+    guide = [*filter(is_fixed, found.trace[:-1]), *found.trace[-1:]]
     if model.mishaps(model.start):
         return None
     start = (0, model.start)

@@ -105,7 +105,7 @@ class Strokes:
         self._states: Numbering[Exact] = Numbering()
         self._after: dict[tuple[int, Move | None], tuple[int, ...]] = {}
         self._unfelt: dict[tuple[int, int, int], int | None] = {}
-        posts = Prompt(Cut(tuple(sites), {}, (), (), {}, ()), self._benches).start[0][0]
+        posts = Prompt(Cut(tuple(sites), {}, {}, (), (), {}, ()), self._benches).start[0][0]
         self._states.number((posts, ((),) * len(self._ends)))
 
     def feels(self, move: Move) -> bool:

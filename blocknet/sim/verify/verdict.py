@@ -78,7 +78,7 @@ def words_for(hazard: Hazard) -> str:
         return f"the circuit {hazard.name.replace('~', ' - ')}"
     if hazard.kind == "section":
         return f"the section that ends with {hazard.post}.{hazard.name}"
-    return f"the {hazard.name} track at {hazard.post}"
+    return f"the track from {hazard.post}.{hazard.name} on"
 
 
 def _settle_all(prover: Prover, verdict: Verdict, thorough: bool) -> bool:
