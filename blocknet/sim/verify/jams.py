@@ -30,6 +30,8 @@ _WHOLE: Final = (
 )
 _DEAD: Final = ("It cannot be worked round even from rest.", "Hand working, or a repair.")
 
+_Kind = tuple[str, str, bool, str]  # cause, remedy, of a DC field, and the last command
+
 
 class Jam(NamedTuple):
     fields: tuple[str, ...]  # each as POST.FIELD
@@ -40,25 +42,23 @@ class Jam(NamedTuple):
 
 def find_jams(prover: Prover, proved_in: dict[Part, Cone]) -> Iterator[Jam]:
     """`proved_in` gives, for the end field of each section, the cone that proved it."""
-    kinds: dict[object, list[tuple[Part, Cone, Grain, Found]]] = defaultdict(list)
+    kinds: dict[_Kind, list[tuple[Part, Cone, Grain, Found]]] = defaultdict(list)
     for field, cone, grain in _places(prover, proved_in):
         prover.budget.begin(f"looking for jams of {field.post}.{field.name}")
         search = partial(_search, prover, field, cone, grain)
         if found := prover.once(cone, ("jam", grain), field[::2], search):
-            ending = [(move.verb, move.amount) for move in found.trace if is_command(move)][-1:]
+            ending = [move.verb for move in found.trace if is_command(move) and not grain][-1:]
             is_dc = prover.plan.layout.posts[field.post].box.fields[field.name].kind == "dc"
             words = _DEAD if not found.trace else _UNFINISHED if grain else _WHOLE
-            key = words, is_dc, *(verb for verb, _ in ending if not grain)
-            kinds[key].append((field, cone, grain, found))
-    for key, alike in kinds.items():
-        assert isinstance(key, tuple)
+            kinds[*words, is_dc, "".join(ending)].append((field, cone, grain, found))
+    for (cause, remedy, _, _), alike in kinds.items():
         for index, (_, cone, grain, found) in enumerate(alike[:EXAMPLES_TRIED]):
             real = prover.make_real(found, cone, cone, grain)
             plan = prover.plan
             if isinstance(real, Found) and (script := write_script(plan.layout, plan.faults, real)):
                 names = dict.fromkeys(f"{field.post}.{field.name}" for field, *_ in alike[index:])
                 steps = tuple(line for line in script.lines if not line.startswith("say "))
-                yield Jam(tuple(names), key[0][0], key[0][1], steps)
+                yield Jam(tuple(names), cause, remedy, steps)
                 break
 
 

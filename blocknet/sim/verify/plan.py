@@ -93,7 +93,16 @@ class Plan:
                 if place in self.end_fields:
                     parts += self.ends(place.post, self.end_fields[place])
                 sections[Hazard("section", *place)] = self.cone(parts)
-        return sections | tracks | circuits
+        # A faulty circuit is soon judged alone, and slowly among trains.
+        faulty = {h: cone for h, cone in circuits.items() if self.is_faulty(cone)}
+        return faulty | sections | tracks | circuits
+
+    def is_faulty(self, cone: Cone) -> bool:
+        return any(
+            self.defects(post, name) or not self.layout.posts[post].box.profile.miss_together
+            for post, kind, name in cone
+            if kind == FIELD
+        )
 
     def ends(self, post: str, field: str) -> list[Part]:
         """A field, and then its partners."""

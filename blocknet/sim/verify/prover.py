@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from functools import cache, lru_cache
 from heapq import heapify, heappop, heappush
 from itertools import chain
@@ -22,6 +23,7 @@ from blocknet.sim.verify.search import Found, TooFar, cheapest, fit, replays
 from blocknet.sim.verify.strokes import Strokes, Unbounded
 
 MODELS_KEPT: Final = 16
+GLANCE_STATES: Final = 3000  # for an accident by a fault, before the dearer proof is tried
 
 _T = TypeVar("_T")
 _Searched = list[tuple[Cone, tuple[Hazard, ...]]]  # to the end, with the alarms that were met
@@ -63,6 +65,11 @@ class Prover:
         growth = [cone]
         while True:
             grain, found = Grain.WHOLE, self._cheapest(hazard, cone, Grain.WHOLE)
+            if not found and hazard.kind == "circuit" and self.plan.is_faulty(cone):
+                with suppress(TooFar):
+                    until = self.budget.states + GLANCE_STATES
+                    if found := self._cheapest(hazard, cone, Grain.UNFINISHED, until=until):
+                        grain = Grain.UNFINISHED
             for trial in () if found else dict.fromkeys((self._pruned(hazard, growth), cone)):
                 if self._is_proved(hazard, trial):
                     return Settled(trial, grain)

@@ -136,6 +136,8 @@ class _Writer:
             await self._play(f"train {number} stalls")
 
     async def _command(self, move: Move) -> None:
+        if move.verb == "beat":  # the trace names the post that hears it
+            move = move._replace(post=move.item, item=move.post)
         box = self.line.posts[move.post].box
         text, told = f"{move.verb} {move.item}", _TOLD[move.verb].format(**move._asdict())
         cycles = f"{move.amount} cycle{'s' * (move.amount != 1)}"

@@ -19,7 +19,9 @@ from blocknet.sim.verify.exact import Prompt, put_at
 from blocknet.sim.verify.model import Posts
 from blocknet.sim.verify.moves import Grain, Move, Numbering
 
-MAX_QUEUE: Final = 40  # more than two whole strokes: the sender is not being held at all
+# More than two strokes in one queue: some fault lets the sender go on for ever.
+MAX_QUEUE: Final = 40
+MAX_SURPLUSES: Final = 2
 
 # A queue holds the numbers of packets. ~number stands for one or more of that packet.
 Queues = tuple[tuple[int, ...], ...]
@@ -230,6 +232,6 @@ class Strokes:
         elif queue and queue[-1] >= 0 and self._packets.values[queue[-1]].opens:
             # Hearing "open" only stops things, so with "closed" right behind it both may go.
             return queue[:-1]
-        if len(queue) >= MAX_QUEUE:
+        if len(queue) >= MAX_QUEUE or sum(n < 0 for n in queue) > MAX_SURPLUSES:
             raise Unbounded
         return (*queue, number)
