@@ -129,8 +129,9 @@ class CutawayScreen(Screen[None]):
             self.hands.give(self.post_name, line)
 
     def _tell(self, text: str, kind: str) -> None:
+        """A stroke can be refused long after it was begun, when this screen has been closed."""
         self._notice = text
-        self._draw()
+        self.call_later(self._draw)
 
     def _views(self) -> tuple[str, ...]:
         return (LIVE, *bench.TRIALS[self.seat.post.box.spec.fields[self.field].kind])

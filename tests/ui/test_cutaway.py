@@ -1,3 +1,5 @@
+import contextvars
+
 import pytest
 
 from blocknet.apparatus.field import at_rest
@@ -71,3 +73,15 @@ async def test_it_follows_the_post_live_and_leaves_it_alone_in_slow_motion():
         assert "Let go now, and both fields stay blocked" in " ".join(at.shown.split())
         await at.press("escape")
         assert at.app.screen is at.screen
+
+
+async def test_a_stroke_may_be_refused_after_the_cutaway_has_closed():
+    async with sitting("workshop", "L") as at:
+        await at.press("x")
+        cutaway = at.app.screen
+        await at.press("escape")
+        await at.pilot.pause()
+        # A joined seat reports from a task that is older than the application.
+        contextvars.Context().run(cutaway.hands.tell, "It is held.", "refusal")
+        await at.press("enter")
+        assert at.line.posts["L"].hand.jobs
