@@ -1,6 +1,7 @@
 """The lines of words around the instruments: heading, messages, register and keys."""
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import Final, NamedTuple
 
 from blocknet.layout.model import Layout
@@ -9,8 +10,10 @@ from blocknet.text import clock_time
 from blocknet.ui import palette
 from blocknet.ui.bells import meaning
 from blocknet.ui.canvas import Canvas, clip, width_of, wrap
+from blocknet.ui.pace import speed_words
 from blocknet.ui.scene import Offer, Scene, flowing
 
+_TABS_GAP: Final = 2  # or the last post would read as one of the links
 _NOTICES: Final = {
     "news": ("•", palette.TEXT),
     "refusal": ("✗", palette.BRIGHT_RED),
@@ -36,13 +39,12 @@ def draw_heading(scene: Scene, width: int) -> Canvas:
     canvas, seat = Canvas(width, 1, palette.BAR), scene.seat
     post = seat.post
     speed = post.speed if scene.speed is None else scene.speed
-    pace = f"×{speed:g}" if speed else "paused"
-    clock = f" {clock_time(seat.now_ms)} {pace} "
+    clock = f" {clock_time(seat.now_ms)} {speed_words(speed)} "
     tabs = {name: _tab(scene, name) for name in scene.seats}
     for brief in (False, True):
         links = [_link(scene, peer, brief) for peer in post.links]
         right = width - width_of(clock) - sum(width_of(text) for text, _ in links)
-        if sum(map(width_of, tabs.values())) <= right:
+        if sum(map(width_of, tabs.values())) + _TABS_GAP <= right:
             break
     else:
         tabs = {scene.name: f"{tabs[scene.name]}▾ "}
@@ -104,6 +106,8 @@ def draw_messages(scene: Scene, width: int, height: int) -> Canvas:
         canvas.put(1, y, "── Train register ".ljust(width - 2, "─"), palette.FAINT)
         y += 1
     register, layout = scene.seat.register, scene.seat.post.layout
+    if height < 8 and register and entry(layout, register[-1]) == scene.notice.text:
+        register = list(islice(reversed(register), 1, height + 1))[::-1]  # it is said just above
     count = min(height - y, len(register))
     top = y if height >= 8 else height - count
     for row in range(count):
@@ -113,6 +117,11 @@ def draw_messages(scene: Scene, width: int, height: int) -> Canvas:
         canvas.put(x + 2, top + row, clip(entry(layout, event), width - x - 3), ink)
     canvas.spot(0, top, width, max(count, 0), "action", "register")
     return canvas
+
+
+def message_rows(scene: Scene, width: int) -> int:
+    """What the messages take, without the advice and the register."""
+    return sum(len(wrap(message.text, width - 4)) for message in _messages(scene))
 
 
 def draw_offers(offers: Sequence[Offer], width: int) -> Canvas:

@@ -3,7 +3,7 @@
 from typing import Final
 
 from blocknet.ui import palette
-from blocknet.ui.bars import draw_heading, draw_messages, draw_narration, draw_offers
+from blocknet.ui.bars import draw_heading, draw_messages, draw_narration, draw_offers, message_rows
 from blocknet.ui.canvas import Canvas, clip, wrap
 from blocknet.ui.desk import SCALES, Desk
 from blocknet.ui.scene import Scene
@@ -36,7 +36,7 @@ def draw_board(scene: Scene, width: int, height: int) -> Canvas:
             break
     else:
         desk = Desk(scene, width, SCALES[-1])
-        spare += not scene.notice.text
+        spare += wanted - max(1, min(wanted, message_rows(scene, width)))
     posts = {name: seat.post for name, seat in scene.seats.items()}
     canvas.paste(draw_strip(layout, posts, width, scene.name, room), 0, y)
     y += track_rows

@@ -6,7 +6,7 @@ from blocknet.ui.bells import BELL_HEIGHT, BELL_WIDTH, draw_bells_above, draw_be
 from blocknet.ui.box import CRANK_WIDTH, BlockBox
 from blocknet.ui.canvas import Canvas
 from blocknet.ui.frame import LeverFrame
-from blocknet.ui.scene import FRAME, Scene
+from blocknet.ui.scene import BELLS, BOX, FRAME, Scene
 
 # Rows of a window, of a lever, and between box and frame; the largest first.
 SCALES: Final = (
@@ -36,9 +36,10 @@ class Desk:
         self.height = self.frame_y + self.frame.height
 
     def draw(self, height: int) -> Canvas:
-        """If it is too tall even so, the end with the chosen part is the one in view."""
+        """If it is too tall even so, rows go from the top as far as the chosen part's shelf."""
         canvas, width = Canvas(self.width, height), self.width
-        top = min(0, height - self.height) if self.scene.shelf == FRAME else 0
+        above = {BELLS: 0, BOX: self.box_y, FRAME: self.height}[self.scene.shelf]
+        top = -min(max(0, self.height - height), above)
         x = (width - self.box.width) // 2
         canvas.paste(self.box.draw(), x, top + self.box_y)
         if self.bells_above:

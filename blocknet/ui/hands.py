@@ -16,9 +16,9 @@ from blocknet.sim.stage import Stage
 from blocknet.sim.steps import Do, Say, Step, parse_step
 from blocknet.text import fold, lookup
 from blocknet.ui.dialogs import Choice, Menu
+from blocknet.ui.pace import LIVE_SPEEDS, next_speed
 
 MAX_WAITING: Final = 32
-SPEEDS: Final = (0, 1, 2, 4, 8, 16, 30)
 _POST_NAMES: Final = re.compile(r"[\w-]+(?=[:.])|(?<=\bat )[\w-]+")  # as in A: and A.lever and at A
 
 
@@ -95,7 +95,7 @@ class Hands:
     def change_speed(self, now: float, way: int) -> None:
         """One step up or down. Keys pressed before the posts have answered all count."""
         speed = now if self._asked_speed is None else self._asked_speed
-        self.set_speed(next((s for s in SPEEDS[::way] if (s - speed) * way > 0), speed))
+        self.set_speed(next_speed(LIVE_SPEEDS, speed, way))
 
     def _read(self, own: str, line: str) -> Step | None:
         """The post in view need not be named. The others can be, if they have seats here."""

@@ -31,7 +31,10 @@ def hint(scene: Scene) -> str:
         return f"{move.reason} [{_keys(scene, post.parse(move.line))}]"
     posts = [other.post for other in scene.seats.values()]
     is_quiet = not any(other.trains_in_sight() or other.territory.booked for other in posts)
-    return "Put a train on the line. [t]" if is_quiet and scene.can_put_on_trains else move.reason
+    if is_quiet and scene.can_put_on_trains:
+        return "Put a train on the line. [t]"
+    elsewhere = (f" Train {n} is near {p.name}." for p in posts for n in p.territory.trains)
+    return move.reason + ("" if post.trains_in_sight() else next(elsewhere, ""))
 
 
 def _keys(scene: Scene, command: Command) -> str:

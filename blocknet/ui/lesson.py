@@ -40,7 +40,7 @@ class LessonScreen(PostScreen):
         self.debrief: Debrief | None = None
         seats: Mapping[str, Seat] = line.clients
         super().__init__(seats, self.coach.prompt.post, stage=line)
-        self.hints = False
+        self.hints, self.scene.narration = False, scenario.title
         self._shown, self._notice = self.coach.prompt, self.scene.notice
         self._stop_watching: list[Callable[[], None]] = []
 
@@ -56,7 +56,7 @@ class LessonScreen(PostScreen):
         if self.debrief:
             return [Offer("g", "next lesson", "grade"), *super().offers()]
         own = [Offer("n", "do it for me", "follow_hint"), Offer("F5", "start again", "again")]
-        return [*own, *super().offers()]
+        return [*own, *(offer for offer in super().offers() if offer.action != "train")]
 
     def picture(self, width: int, height: int) -> Canvas:
         if not self.debrief:
@@ -112,7 +112,7 @@ class LessonScreen(PostScreen):
             return
         self.hints = True
         self.narrate("")
-        self.tell("Free play: t puts a train on, Tab goes to another post, g to the next lesson.")
+        self.tell("Free play: t puts a train on, and Tab goes to another post.")
         self.action_grade()
 
     async def _present(self, prompt: Prompt) -> None:
@@ -134,7 +134,9 @@ class LessonScreen(PostScreen):
             to_do = "Press Enter to go on." if prompt.paused else ""
         # Someone who has strayed needs the way back more than the story.
         words = "" if prompt.advice else prompt.words
-        self.narrate("\n".join(filter(None, (words, to_do and f"▶ {to_do}"))))
+        self.narrate(
+            "\n".join(filter(None, (words, to_do and f"▶ {to_do}"))) or self.scenario.title
+        )
         if prompt.speed != before.speed:
             with suppress(BadInput):  # a post that is away takes the speed from its neighbours
                 await self.line.set_speed(prompt.speed)

@@ -1,5 +1,6 @@
 """The menus of a post's screen. Between them they reach every command."""
 
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import count
 from typing import TYPE_CHECKING, Final
@@ -12,8 +13,8 @@ from blocknet.railway.train import INCIDENTS
 from blocknet.training.signaller import next_move
 from blocknet.ui import moves
 from blocknet.ui.dialogs import Choice, Menu
-from blocknet.ui.hands import SPEEDS
 from blocknet.ui.moves import Option
+from blocknet.ui.pace import speed_words
 from blocknet.ui.scene import BELL, FIELD, Part
 
 if TYPE_CHECKING:
@@ -85,10 +86,9 @@ class Menus:
         ]
         self.open("Go to a post", choices)
 
-    def clock(self) -> None:
+    def clock(self, speeds: Sequence[float], set_speed: Callable[[float], None]) -> None:
         choices = [
-            Choice(f"×{speed}" if speed else "Pause", partial(self.screen.hands.set_speed, speed))
-            for speed in SPEEDS
+            Choice(speed_words(speed).capitalize(), partial(set_speed, speed)) for speed in speeds
         ]
         self.open("Speed of the clock", choices)
 

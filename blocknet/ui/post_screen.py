@@ -28,6 +28,7 @@ from blocknet.ui.hint import hint
 from blocknet.ui.keymap import POST_KEYS
 from blocknet.ui.menus import Menus
 from blocknet.ui.offers import bottom_line, whole_menu
+from blocknet.ui.pace import LIVE_SPEEDS
 from blocknet.ui.pointer import Board
 from blocknet.ui.scene import (
     BELL,
@@ -101,10 +102,6 @@ class PostScreen(Screen[None]):
     def narrate(self, text: str) -> None:
         """Keep a lesson's or a scenario's words in view, until the next ones."""
         self.scene.narration = text
-        self.redraw()
-
-    def set_status(self, text: str) -> None:
-        self.scene.status = text
         self.redraw()
 
     def tell(self, text: str, kind: str = "news") -> None:
@@ -271,7 +268,7 @@ class PostScreen(Screen[None]):
 
     def action_clock(self) -> None:
         if isinstance(self.stage, Clocked):
-            self.menus.clock()
+            self.menus.clock(LIVE_SPEEDS, self.hands.set_speed)
 
     def action_sound(self) -> None:
         Sound.muted = not Sound.muted

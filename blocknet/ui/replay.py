@@ -14,11 +14,11 @@ from blocknet.ui import palette
 from blocknet.ui.canvas import Canvas, width_of
 from blocknet.ui.command_line import CommandLine
 from blocknet.ui.dialogs import Choice, Sheet
+from blocknet.ui.pace import VIEWING_SPEEDS, next_speed, speed_words
 from blocknet.ui.post_screen import PostScreen
 from blocknet.ui.replay_playhead import Playhead
 from blocknet.ui.scene import Offer
 
-SPEEDS: Final = (0.1, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 30.0, 60.0, 300.0)
 _LOUDEST_SPEED: Final = 5.0  # any faster, and bells would be mere noise
 _TICK_S: Final = 1 / 25
 _DAY_MS: Final = 24 * 3_600_000
@@ -167,12 +167,11 @@ class ReplayScreen(PostScreen, inherit_bindings=False):
         self.playhead.speed, self._ticked_s = self.speed, monotonic()
         self.redraw()
 
-    def action_pace(self, step: int) -> None:
-        self._set_speed(SPEEDS[min(max(SPEEDS.index(self.speed) + step, 0), len(SPEEDS) - 1)])
+    def action_pace(self, way: int) -> None:
+        self._set_speed(next_speed(VIEWING_SPEEDS, self.speed, way))
 
     def action_clock(self) -> None:
-        choices = [Choice(f"×{speed:g}", partial(self._set_speed, speed)) for speed in SPEEDS]
-        self.menus.open("Speed of the replay", choices)
+        self.menus.clock(VIEWING_SPEEDS, self._set_speed)
 
     def action_follow(self) -> None:
         self.follows = not self.follows
@@ -227,7 +226,7 @@ class ReplayScreen(PostScreen, inherit_bindings=False):
     def _time_bar(self, width: int) -> Canvas:
         playhead, record = self.playhead, self.playhead.record
         canvas = Canvas(width, 1, palette.IRON)
-        pace = f" {'▶' if playhead.speed else '‖'} ×{self.speed:g}".ljust(9)
+        pace = f" {'▶' if playhead.speed else '‖'} {speed_words(self.speed)}".ljust(9)
         canvas.spot(0, 0, canvas.put(0, 0, pace, palette.AMBER, bold=True), 1, "action", "clock")
         left = canvas.put(width_of(pace), 0, f"{clock_time(record.start_ms)} ", palette.DIM)
         end = f" {clock_time(record.end_ms)} "

@@ -12,21 +12,28 @@ from blocknet.sim.scenario import Scenario
 from blocknet.sim.seat import VirtualSeat
 from blocknet.sim.steps import Crash, Cue, Do, Restart, Say, Step, Task
 from blocknet.ui.app import BlocknetApp
+from blocknet.ui.dialogs import Sheet
 from blocknet.ui.lesson_keys import part_to_choose
+from blocknet.ui.pace import VIEWING_SPEEDS, next_speed
 from blocknet.ui.post_screen import PostScreen
 from blocknet.ui.scene import Offer
 
-SPEEDS: Final = (0.1, 0.25, 0.5, 1, 2, 4, 8, 16, 30, 60, 120, 300, 1000)
 STEP_S: Final = 0.9  # how long a step is announced before it is taken
 READING_S: Final = 0.05  # for each character of narration
+
+_HELP: Final = """\
+The line marked ▶ is the scenario's next step. Nothing can be worked from here.
+
+Space   pause, or play          Enter   take one step, and pause
++  -    faster, slower          Tab     another post
+x       inside a field          f       stay at this post, or follow the steps
+r       the train register      q       quit"""
 
 
 class WatchScreen(PostScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("space", "pause", id="watch-pause"),
         Binding("enter,full_stop,n", "one_step", id="watch-step"),
-        Binding("plus,equals_sign", "faster(1)", id="watch-faster"),
-        Binding("minus", "faster(-1)", id="watch-slower"),
         Binding("f", "follow", id="watch-follow"),
     ]
 
@@ -35,7 +42,6 @@ class WatchScreen(PostScreen):
         super().__init__(seats, next(iter(seats)), read_only=True)
         self.scenario, self.line = scenario, line
         self.failure: Failure | None = None
-        self.steps_done = 0
         self.is_over = False
         self._following = True
         self._one_step = False
@@ -49,8 +55,8 @@ class WatchScreen(PostScreen):
         return [
             Offer("Space", "play" if self.line.paused else "pause", "pause"),
             Offer("↵", "step", "one_step"),
-            Offer("+", "faster", "faster(1)"),
-            Offer("-", "slower", "faster(-1)"),
+            Offer("+", "faster", "pace(1)"),
+            Offer("-", "slower", "pace(-1)"),
             Offer("Tab", "post", "next_post(1)"),
             Offer("f", "stay" if self._following else "follow", "follow"),
             Offer("x", "inside", "cutaway"),
@@ -68,14 +74,22 @@ class WatchScreen(PostScreen):
         self.line.paused, self._one_step = False, True
         self._refresh_words()
 
-    def action_faster(self, way: int) -> None:
-        beyond = [speed for speed in SPEEDS[::way] if (speed - self.line.speed) * way > 0]
-        self.line.speed = beyond[0] if beyond else self.line.speed
-        self._refresh_words()
+    def action_pace(self, way: int) -> None:
+        self._set_speed(next_speed(VIEWING_SPEEDS, self.line.speed, way))
+
+    def action_clock(self) -> None:
+        self.menus.clock(VIEWING_SPEEDS, self._set_speed)
+
+    def action_help(self) -> None:
+        self.app.push_screen(Sheet("Watching a scenario", _HELP.splitlines()))
 
     def action_follow(self) -> None:
         self._following = not self._following
         self.redraw()
+
+    def _set_speed(self, speed: float) -> None:
+        self.line.speed = speed
+        self._refresh_words()
 
     async def _play(self) -> None:
         runner, steps = Runner(self.line), self.scenario.steps
@@ -84,7 +98,6 @@ class WatchScreen(PostScreen):
             for step in steps:
                 seen = await self._announce(step)
                 await runner.step(step)
-                self.steps_done += 1
                 if seen and self._one_step:
                     self.line.paused, self._one_step = True, False
             self.line.paused = False

@@ -4,12 +4,14 @@ import asyncio
 
 import pytest
 from rich.cells import cell_len
+from rich.color import Color, ColorSystem
 
 from blocknet.layout.load import load_layout, shipped_layouts
 from blocknet.ui import moves
 from blocknet.ui.board import draw_board
 from blocknet.ui.canvas import Canvas
-from blocknet.ui.scene import FIELD, LEVER, shelves
+from blocknet.ui.palette import PLATES
+from blocknet.ui.scene import FIELD, LEVER, Notice, shelves
 from blocknet.ui.strip import draw_strip
 from tests.screens import LARGE, SMALL, TRAIN_AT_BLOCK_POST, TRAIN_INTO_LOOP, Sitting, sitting
 
@@ -30,6 +32,35 @@ def test_every_part_can_be_brought_into_view_and_every_option_is_a_command(layou
         assert all(seen.parse(option.line) for option in moves.options(seen, part))
     for size in ((1, 1), (20, 6), (60, 18), (250, 70)):
         assert draw_board(scene, *size).height == size[1]
+
+
+@pytest.mark.parametrize("notice", ["West rang 1", "It is held. " * 10])
+@pytest.mark.parametrize("post", ["West", "Office", "East"])
+def test_a_notice_in_a_lesson_leaves_every_lever_its_whole_name(post, notice):
+    scene = Sitting("station", post).screen.scene
+    names = draw_board(scene, *SMALL).text.rpartition("norm")[2].splitlines()[1:3]
+    scene.narration, scene.notice = "word " * 40 + "\n▶ Press 1.", Notice(notice)
+    text = draw_board(scene, *SMALL).text
+    assert "\n".join(names).strip() in text
+    assert notice.strip() in " ".join(text.split())
+
+
+@pytest.mark.parametrize(
+    ("system", "red"), [(ColorSystem.STANDARD, 1), (ColorSystem.EIGHT_BIT, 160)]
+)
+def test_a_red_window_is_red_on_a_terminal_with_few_colours(system, red):
+    assert Color.parse(PLATES["red"][0]).downgrade(system).number == red
+
+
+async def test_a_train_that_is_out_of_sight_is_named_in_the_hint():
+    async with sitting("station", "Office", "train 101 down at A") as at:
+        assert "Train 101 is near A." in at.words
+
+
+async def test_news_is_not_said_twice_on_a_small_screen():
+    async with sitting("line", "A") as at:
+        await at.steps("P: ring A 1; wait 3s")
+        assert at.words.count("P rang 1") == 1
 
 
 def test_the_office_is_whole_on_the_smallest_screen():
@@ -82,7 +113,7 @@ async def test_other_peoples_words_stay_words():
         at.line.command("A", f"phone P {ODD_WORDS}")
         await at.steps("wait 1s")
         at.screen.narrate(ODD_WORDS)
-        at.screen.set_status(ODD_WORDS)
+        at.screen.scene.status = ODD_WORDS
         assert at.words.count("[/x] [@click=app.quit]bye[/]") >= 3
         for key in ("", "r"):
             await at.press(*key)

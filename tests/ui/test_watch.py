@@ -54,6 +54,10 @@ async def test_it_steps_narrates_follows_the_post_and_shows_a_failure():
         await until(lambda: "Line 3" in screen.text)
         assert "[bold]First[/x] words" in screen.text
         assert "paused" in screen.text
+        await pilot.press("?")
+        assert pilot.app.screen.heading == "Watching a scenario"
+        await pilot.press("escape", "plus")
+        assert line.speed == 60
         await pilot.press("1", "c")
         assert not line.posts["L"].hand.jobs
         await pilot.press("enter")
