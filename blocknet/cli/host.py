@@ -111,6 +111,7 @@ def host(
         return 0
     if not headless:
         needs_terminal("blocknet host", "With --headless it only prints the invitations.")
+        print(f"Opening the console of {len(shift.layout.posts)} posts…", flush=True)
     return asyncio.run(_work(shift, speed, trains, headless))
 
 
