@@ -127,7 +127,8 @@ class Prover:
         """
         plan, cone = self.plan, base
         ways: dict[Part, tuple[Part, ...]] = dict.fromkeys(base, ())  # how each part came in
-        while objection := self._objection(found, cone, grain, ways):
+        meek: set[Part] = set()
+        while objection := self._objection(found, cone, grain, ways, meek):
             way = ways[
                 min(ways.keys() & plan.linked(objection[0]), key=lambda p: (len(ways[p]), p))
             ]
@@ -161,7 +162,7 @@ class Prover:
             while queue and queue[0][0] < below:
                 _, number, hazard, cone = heappop(queue)
                 if found := self._cheapest(hazard, cone, grain, below, until):
-                    objection = self._objection(found, cone, grain, dict.fromkeys(cone, ()))
+                    objection = self._objection(found, cone, grain, dict.fromkeys(cone, ()), set())
                     if objection:
                         greater = self.plan.cone(objection, cone)
                         heappush(queue, (commands(found.trace), number, hazard, greater))
@@ -187,20 +188,29 @@ class Prover:
         return self.once(cone, (grain, below), hazard, search)
 
     def _objection(
-        self, found: Found, cone: Cone, grain: Grain, ways: dict[Part, tuple[Part, ...]]
+        self,
+        found: Found,
+        cone: Cone,
+        grain: Grain,
+        ways: dict[Part, tuple[Part, ...]],
+        meek: set[Part],
     ) -> list[Part]:
-        """Parts around the cone that would stop the trace: one, if one is enough."""
+        """Parts around the cone that would stop the trace: one, if one is enough.
+
+        Those that do not stop it join `meek`, and are asked last the next time.
+        """
         plan = self.plan
 
-        def remoteness(part: Part) -> tuple[int, Part]:
+        def remoteness(part: Part) -> tuple[bool, int, Part]:
             steps = min(len(ways[other]) for other in plan.linked(part) if other in ways)
-            return steps + _reluctance(plan.layout.posts[part.post].box, part), part
+            return part in meek, steps + _reluctance(plan.layout.posts[part.post].box, part), part
 
         self.budget.look()
         around = sorted(plan.around(cone), key=remoteness)
         for part in around:
             if not replays(self.model(plan.cone([part], cone), grain), found):
                 return [part]
+            meek.add(part)
         if replays(self.model(plan.everything, grain), found):
             return []
         return around

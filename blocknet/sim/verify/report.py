@@ -130,7 +130,8 @@ def as_row(data: Data) -> str:
     """One line of a summary, after the lock's or the fault's name."""
     if data["result"] == ACCIDENT:
         accident = data["accident"]
-        return f"{accident['alarm']} after {accident['commands']} commands: {accident['what']}"
+        count = f"{accident['commands']} command{'s' * (accident['commands'] != 1)}"
+        return f"{accident['alarm']} after {count}: {accident['what']}"
     return "still safe" if data["result"] == PROVED else f"NOT PROVED: {data['why']}"
 
 

@@ -105,6 +105,12 @@ class _Writer:
         if not self.line.run_until(lambda: bool(self.line.alarms), _PATIENCE_MS):
             return None
         first = self.line.alarms[0]
+        # Trains that run further than the trace has them may meet on a platform track instead,
+        # which is for people to prevent.
+        if first.kind != found.alarm or (
+            first.kind == "collision" and not first.text.endswith(f" {found.trace[-1].far}")
+        ):
+            return None
         self.lines += [
             f"wait until alarm {first.kind}{self._within()}",
             f"say The accident: {first.text}.",

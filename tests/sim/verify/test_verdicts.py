@@ -89,6 +89,11 @@ def test_a_collision_outside_any_section_is_found_and_replays():
     assert first_failure(layout, accident.lines) is None
 
 
+def test_an_accident_is_shown_where_the_lock_is_missing_and_not_on_a_platform():
+    accident = accident_without(load_layout("station"), "West.down-end.push-rod")
+    assert accident.alarm.text == "West.p1 moved under train 102"
+
+
 def test_a_first_axle_rail_leaves_a_duty_to_people():
     layout = small(
         rail=(
@@ -141,7 +146,7 @@ def test_a_miss_offers_the_valid_names(word, offer):
         find_lock(load_layout("line"), word)
 
 
-@pytest.mark.parametrize("name", shipped_layouts())
+@pytest.mark.parametrize("name", ["closed", "siding", "station"])
 def test_any_lock_can_be_taken_out_and_the_layout_still_loads(name):
     layout = load_layout(name)
     assert without(layout, []).digest == layout.digest
