@@ -110,9 +110,10 @@ class LessonScreen(PostScreen):
         except BadInput as error:
             self.narrate(f"The lesson has stopped: {error} Press F5 to start it again.")
             return
-        self.hints = True
+        self.hints = self.scene.has_track
         self.narrate("")
-        self.tell("Free play: t puts a train on, and Tab goes to another post.")
+        keys = "t puts a train on" if self.scene.has_track else "x looks inside a field"
+        self.tell(f"Free play: {keys}, and Tab goes to another post.")
         self.action_grade()
 
     async def _present(self, prompt: Prompt) -> None:

@@ -37,6 +37,8 @@ def instruction(post: Post, command: Command) -> str:
     if command.line == moves.usual(post, part).line or verb == "block":
         key = moves.keys_for(post, command, part) if part.kind == LEVER else "Enter"
         return f"Press {key} to {command.line}, or click it."
+    if verb == "press" and command.line == moves.latch(post, part).line:
+        return f"Press Space to push the button of {item} down."
     for label, line in moves.options(post, part):
         if line.split()[:2] == [verb, item] and (verb != "rock" or line.endswith(f" {TEETH}")):
             return f"Press m, and choose: {label}."

@@ -10,8 +10,7 @@ if TYPE_CHECKING:
 
 
 def bottom_line(screen: "PostScreen") -> list[Offer]:
-    works, post = not screen.read_only, screen.seat.post
-    has_track = any(other.track for other in post.layout.posts.values())
+    works, has_track = not screen.read_only, screen.scene.has_track
     wanted = {
         Offer("↵", "work", "work"): works,
         Offer("t", "train", "train"): works and screen.scene.can_put_on_trains,

@@ -67,11 +67,9 @@ class PostScreen(Screen[None]):
     ) -> None:
         super().__init__()
         self.seats, self.stage, self.read_only = seats, stage, read_only
-        self.hints = not read_only and any(
-            post.track for post in self.seats[start].post.layout.posts.values()
-        )
         self.scene = Scene(seats, start)
         self.scene.turn_to(start)
+        self.hints = not read_only and self.scene.has_track
         self.hands = Hands(self, seats, stage, self.tell, read_only)
         self.menus, self.board, self.sound = Menus(self), Board(self), Sound()
         self._unwatch: list[Callable[[], None]] = []

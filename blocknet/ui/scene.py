@@ -62,6 +62,11 @@ class Scene:
         return self.shown.get(self.shelf)
 
     @property
+    def has_track(self) -> bool:
+        """A workshop has none, and so no trains and no next move."""
+        return any(post.track for post in self.seat.post.layout.posts.values())
+
+    @property
     def can_put_on_trains(self) -> bool:
         tracks = (seat.post.spec.track.values() for seat in self.seats.values())
         return self.seat.instructor and any(stretch.entry for track in tracks for stretch in track)

@@ -22,11 +22,11 @@ STEP_S: Final = 0.9  # how long a step is announced before it is taken
 READING_S: Final = 0.05  # for each character of narration
 
 _HELP: Final = """\
-The line marked ▶ is the scenario's next step. Nothing can be worked from here.
+The line marked ▶ is the next step. Nothing can be worked from here.
 
 Space   pause, or play          Enter   take one step, and pause
 +  -    faster, slower          Tab     another post
-x       inside a field          f       stay at this post, or follow the steps
+x       inside a field          f       stay here, or follow the steps
 r       the train register      q       quit"""
 
 

@@ -4,6 +4,7 @@ import pytest
 
 from blocknet.net.line import LiveLine
 from blocknet.sim.lesson import FIRST_LESSON, find_lesson, shipped_lessons
+from blocknet.sim.scenario import parse_scenario
 from blocknet.sim.steps import Do
 from blocknet.sim.virtual import VirtualLine
 from blocknet.ui.app import BlocknetApp
@@ -51,3 +52,16 @@ def test_every_asked_command_has_an_instruction_that_fits_the_screen(name):
         if isinstance(action, Do) and action.asked:
             post, command = action.commands[0]
             assert 10 < len(instruction(posts[post], command)) < 2 * 76
+
+
+async def test_no_trains_are_offered_after_a_lesson_in_the_workshop():
+    scenario = parse_scenario("layout workshop\ntitle A stroke\nask L: block plain")
+    async with LiveLine(scenario.layout) as line:
+        screen = LessonScreen(line, scenario)
+        async with BlocknetApp(screen).run_test(size=(80, 24)) as pilot, asyncio.timeout(90):
+            while "Press Enter" not in screen.text:
+                await asyncio.sleep(0.02)
+            await pilot.press("enter")
+            while "Free play" not in screen.text:
+                await asyncio.sleep(0.02)
+            assert "train" not in screen.text
