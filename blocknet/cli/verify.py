@@ -140,6 +140,10 @@ class _Session:
         worst = min(answers, key=badness)
         if worst.verdict.result != "not proved":
             worst = self.ask(worst.question, thorough=True)
+        if not self.json:
+            safe = sum(case["result"] == "proved" for case in cases)
+            which = "first" if safe == len(cases) else "worst"
+            _show(["", f"Proved safe for {safe} of {len(cases)} fields. The {which} case in full:"])
         return self.tell(worst, cases)
 
     def each_lock(self, base: "Question") -> int:

@@ -137,10 +137,10 @@ class Plan:
             fields += [
                 n for n, f in box.fields.items() if {*f.holds_jointly} & {*spec.holds_jointly}
             ]
-            # The rest of its button moves a field that has no wire; and the current matters to a
-            # stiff field, so then every winding of the loop does.
+            # The rest of its button moves a field that has no wire. And if slow cranking cannot
+            # starve a stiff field, the other windings of the loop may.
             is_stiff = any("stiff" in self.defects(end.post, end.name) for end in (own, *partners))
-            if is_stiff or not partners:
+            if (is_stiff and box.profile.volts_rise < 1) or not partners:
                 fields += spec.button
             # A post that switches out makes a cone dear. It is left out until it is needed, and
             # meanwhile current may come from it at any time.

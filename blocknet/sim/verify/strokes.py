@@ -11,7 +11,7 @@ from itertools import combinations
 from typing import Final
 
 from blocknet.apparatus.circuits import Circuits
-from blocknet.apparatus.field import UP
+from blocknet.apparatus.field import STIFF_MA, SURE_MA, UP
 from blocknet.apparatus.parts import IN_HAND, KeyLockSpec, KeySpec
 from blocknet.sim.verify.bench import Bench, Packet
 from blocknet.sim.verify.cut import Cut, Site
@@ -106,6 +106,7 @@ class Strokes:
         self._packets: Numbering[Packet] = Numbering()
         self._states: Numbering[Exact] = Numbering()
         self._after: dict[tuple[int, Move | None], tuple[int, ...]] = {}
+        self._first_cycle: dict[int, int] = {}
         self._unfelt: dict[tuple[int, int, int], int | None] = {}
         posts = Prompt(Cut(tuple(sites), {}, {}, (), (), {}, ()), self._benches).start[0][0]
         self._states.number((posts, ((),) * len(self._ends)))
@@ -182,8 +183,10 @@ class Strokes:
         posts, queues = put_at(exact[0], index, state), list(exact[1])
         for packet in packets:
             end, number = self._end_index[packet.peer, packet.wire], self._packets.number(packet)
-            if end in lost and packet.is_pulse:
-                continue
+            if packet.is_pulse:
+                if end in lost or (alike := self._alike(end, number)) is None:
+                    continue
+                number = alike
             heard = None if queues[end] else self._at_once(posts, end, number)
             if heard:
                 posts = heard
@@ -194,6 +197,18 @@ class Strokes:
                 posts, queue = heard, queue[1:]
             queues[end] = queue
         return self._states.number((posts, tuple(queues)))
+
+    def _alike(self, end: int, number: int) -> int | None:
+        """The first cycle met that acts on the far field as this one does; None if it cannot act."""
+        index, name = self._ends[end]
+        box = self._benches[index].states[self.posts(0)[index]].box
+        field = box.spec.wires[name].field
+        if box.spec.key_locks or len(box.spec.wiring.in_series[field]) > 1:
+            return number
+        *_, current_ma, missed = self._packets.values[number].messages[0]
+        if missed or current_ma < (STIFF_MA if "stiff" in box.fields[field].defects else SURE_MA):
+            return None
+        return self._first_cycle.setdefault(end, number)
 
     def _at_once(self, posts: Posts, end: int, packet: int) -> Posts | None:
         index = self._ends[end][0]
@@ -226,7 +241,7 @@ class Strokes:
     def _queued(self, queue: tuple[int, ...], number: int, many: bool) -> tuple[int, ...]:
         packet = self._packets.values[number]
         if packet.is_pulse:
-            if many and queue[-1:] == (~number,):
+            if queue[-1:] == (~number,):
                 return queue
             number = ~number if many else number
         elif queue and queue[-1] >= 0 and self._packets.values[queue[-1]].opens:

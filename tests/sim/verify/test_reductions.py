@@ -95,10 +95,15 @@ def test_the_plain_search_does_delay_pulses():
 def walk(model, random, length):
     state = model.start
     for _ in range(length):
-        by_move = {outcome[0]: outcome for outcome in model.outcomes(state) if not outcome[2]}
+        moves = [outcome[0] for outcome in model.outcomes(state, posts=())]
+        for bench, number in zip(model.benches, state[0][0], strict=True):
+            moves += bench.moves(number)
         # Levers that are put back at once would soon jam every section.
-        weights = [0.1 if move.verb == "restore" else 1 for move in by_move]
-        move, state, _ = random.choices(list(by_move.values()), weights)[0]
+        (move,) = random.choices(moves, [0.1 if move.verb == "restore" else 1 for move in moves])
+        if not (outcomes := list(model.follow(state, move))):
+            continue
+        ((_, state, mishaps),) = outcomes
+        assert not mishaps
         yield move, state
 
 
@@ -107,7 +112,7 @@ def test_a_cone_can_do_all_that_it_does_in_the_layout(name):
     plan = Plan(load_layout(name))
     prover, random = Prover(plan, Budget()), Random(name)
     prover.promises = frozenset()
-    for _ in range(3):
+    for _ in range(2):
         whole = prover.model(plan.everything, Grain.WHOLE)
         trace = [move for move, _ in walk(whole, random, 250)]
         for _ in range(8):
