@@ -16,6 +16,7 @@ from blocknet.apparatus.parts import (
     LeverSpec,
     WireSpec,
 )
+from blocknet.layout.digest import digest
 from blocknet.layout.model import Layout, PostLayout
 from blocknet.layout.reading import Draft
 from blocknet.layout.schema import EITHER, FieldTable, LeverTable, LineFile, PostFile
@@ -39,7 +40,7 @@ def build(draft: Draft) -> Layout:
         for name, post in draft.posts.items()
     }
     bells = {meaning: getattr(draft.bells, meaning) for meaning in draft.bells.settings}
-    return Layout(draft.name, draft.line.title, posts, bells, draft.sources)
+    return Layout(draft.name, draft.line.title, posts, bells, draft.sources, digest(draft))
 
 
 def neighbours(posts: Mapping[str, PostFile]) -> dict[str, tuple[str, ...]]:

@@ -1,9 +1,8 @@
 """A loaded layout."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass
 from functools import cached_property
-from hashlib import sha256
 
 from blocknet.apparatus.parts import BoxSpec
 from blocknet.railway.track import Stretch
@@ -27,6 +26,7 @@ class Layout:
     posts: Mapping[str, PostLayout]  # in the down direction
     bells: Mapping[str, str]  # meaning → code
     sources: Mapping[str, str]  # file name → text: all that `from_sources` needs
+    digest: str  # equal for layouts whose files give the same posts, parts and settings
 
     @cached_property
     def links(self) -> tuple[tuple[str, str], ...]:
@@ -39,31 +39,5 @@ class Layout:
             if order[name] < order[peer]
         )
 
-    @cached_property
-    def digest(self) -> str:
-        """Equal for layouts with the same posts and parts, however their files are written.
-
-        Titles, labels and bell codes do not count. The spelling of a name does, where it is
-        defined, because messages and journals hold names as they are spelt there.
-        """
-        posts = [(p.name, p.neighbours, p.box, p.track) for p in self.posts.values()]
-        return sha256(repr(_essence(posts)).encode()).hexdigest()[:16]
-
     def find_post(self, word: str) -> PostLayout:
         return self.posts[find(word, self.posts, f"Layout {self.name} has no post")]
-
-
-def _essence(value: object) -> object:
-    """A spec without its defaults, so that a setting added in a later release changes no digest."""
-    if isinstance(value, list | tuple):
-        return [_essence(item) for item in value]
-    if isinstance(value, dict):
-        return [(key, _essence(item)) for key, item in value.items()]
-    if is_dataclass(value):
-        return sorted(
-            (field.name, _essence(item))
-            for field in fields(value)
-            if field.init and field.name != "label"
-            if (item := getattr(value, field.name)) not in (field.default, {})
-        )
-    return value

@@ -11,7 +11,9 @@ import pytest
 
 from blocknet.errors import BadInput
 from blocknet.layout.load import from_sources, load_layout, shipped_layouts
-from blocknet.layout.schema import SECTIONS
+from blocknet.layout.schema import SECTIONS, FieldTable
+from blocknet.layout.shapes import Flag
+from blocknet.layout.table import Setting
 from tests.layouts import as_toml, changed, edited, shipped, tables, write
 
 NAME = "Brøndbyøster-Å"
@@ -131,6 +133,31 @@ def test_words_can_be_numbers_and_flags():
 def test_the_digest_follows_the_apparatus_and_not_the_words(change, counts):
     digest = from_sources("line", changed("line", change)).digest
     assert (digest != shipped("line").digest) == counts
+
+
+PINNED = {
+    "layout.toml": 'posts = ["L", "R"]\nvolts = 70',
+    "L.toml": 'fields.f = { partner = "R.f", holds = { s = "normal" } }\nlevers.s.kind = "signal"',
+    "R.toml": 'fields.f = { partner = "L.f", at_rest = "blocked" }',
+}
+
+
+def test_the_digest_is_that_of_earlier_releases():
+    """Posts of two releases link only while this holds. Never change the value."""
+    assert from_sources("pinned", PINNED).digest == "af5dd4f1d7b06c80"
+
+
+def test_a_setting_added_in_a_later_release_changes_no_digest(monkeypatch):
+    before = from_sources("pinned", PINNED).digest
+    setting = Setting(Flag(), False, "A later setting.")
+    setting.name = "oiled"
+    monkeypatch.setitem(FieldTable.settings, "oiled", setting)
+
+    def digest(oiled):
+        text = PINNED["R.toml"].replace(" }", f", oiled = {oiled} }}")
+        return from_sources("pinned", PINNED | {"R.toml": text}).digest
+
+    assert from_sources("pinned", PINNED).digest == before == digest("false") != digest("true")
 
 
 def test_another_process_finds_the_same_digests():
