@@ -182,6 +182,8 @@ def _read_command(layout: Layout, text: str, own: str) -> tuple[str, Command]:
     name, colon, command = text.partition(":")
     if colon and len(name.split()) == 1:
         post = read_post(layout, name.strip(), own).name
+        if not command.strip():
+            raise BadInput(f"A command is missing. Write it as {post}: COMMAND.")
         return post, parse_command(layout, post, command)
     if not text:
         raise BadInput("A command is missing. Write it as POST: COMMAND.")
@@ -192,7 +194,11 @@ def _read_command(layout: Layout, text: str, own: str) -> tuple[str, Command]:
         if own:
             return own, parse_command(layout, own, text)
         raise BadInput(f"'{text[:80]}' needs its post. Write it as POST: {text[:80]}")
+    if fold(first) in _STEP_WORDS:
+        raise BadInput(f"`{fold(first)}` is a step of its own. A post's command belongs here.")
     if fold(first) == "layout":
+        if own:
+            raise BadInput(f"{own} has its layout already. Leave this line out.")
         raise BadInput("`layout` must be the first step of a scenario, and stand only there.")
     known = (*_STEP_WORDS, *(VERBS if own else (f"{post}:" for post in layout.posts)))
     raise BadInput(f"There is no step '{first[:40]}'. {suggest(first, known)}")

@@ -64,6 +64,8 @@ def test_all_problems_come_at_once_with_line_and_remedy():
         "expect alarm colision": "Did you mean collision?",
         "wait 30": "30s",
         "refuse": "POST: COMMAND",
+        "a:": "A: COMMAND",
+        "refuse expect safe": "`expect` is a step of its own",
         "allow tail-lump": "Did you mean tail-lamp?",
         "timetable nowhere.csv": "no such file",
         "layout line": "must be the first step",
@@ -78,6 +80,11 @@ def test_a_scenario_needs_its_layout_and_its_tasks_their_ends():
     assert "starts with its layout" in problems("")[0]
     assert "x:2: " in problems("# hello\nlayout lime")[0]
     assert [p[:4] for p in problems("layout line\ndone\ntask safe")] == ["x:2:", "x:3:"]
+
+
+def test_a_running_post_takes_no_layout():
+    with pytest.raises(BadInput, match="A has its layout already"):
+        parse_step(load_layout("line"), "layout line", own="A")
 
 
 def test_limits_are_stated():
