@@ -18,7 +18,7 @@ Tables = dict[str, Table]  # by file name
 _FIELD_FITTINGS: Final = {
     "lever-lock": (("lever_lock",), "lever lock"),
     "button-lock": (("button_lock",), "mechanical button lock"),
-    "lock-rod": (("holds", "holds_jointly"), "lock rod's hold on the levers"),
+    "lock-rod": (("holds", "holds_jointly"), "lock rod"),
     "push-rod": (("proves",), "extended push rod"),
     "full-pawl": (("full_pawl", "short_screw"), "full-blocking pawl"),
     "short-screw": (("short_screw",), "short screw"),

@@ -199,7 +199,7 @@ class Strokes:
         return self._states.number((posts, tuple(queues)))
 
     def _alike(self, end: int, number: int) -> int | None:
-        """The first cycle met that acts on the far field as this one does; None if it cannot act."""
+        """The first cycle met that acts on the far field as this does; None if it cannot act."""
         index, name = self._ends[end]
         box = self._benches[index].states[self.posts(0)[index]].box
         field = box.spec.wires[name].field

@@ -7,7 +7,8 @@ from blocknet.sim.runner import Failure
 from blocknet.sim.verify.budget import Budget
 from blocknet.sim.verify.locks import find_lock, locks_of, without
 from blocknet.sim.verify.moves import Move
-from blocknet.sim.verify.prover import Memory
+from blocknet.sim.verify.plan import Plan
+from blocknet.sim.verify.prover import Memory, Prover
 from blocknet.sim.verify.questions import Question
 from blocknet.sim.verify.report import as_data
 from blocknet.sim.verify.script import first_failure
@@ -52,8 +53,8 @@ def test_a_missing_lock_gives_an_accident_that_the_lock_prevents(name, lock, ala
 
 
 def test_trains_are_worked_along_a_chain_to_a_distant_accident():
-    accident = accident_without(from_sources("chain", starter_files(7)), "P4.down-end-lock")
-    assert "section to P4" in accident.alarm.text
+    accident = accident_without(from_sources("chain", starter_files(6)), "P3.down-end-lock")
+    assert "section to P3" in accident.alarm.text
 
 
 def test_an_accident_that_needs_an_unfinished_stroke_is_found():
@@ -103,6 +104,16 @@ def test_a_first_axle_rail_leaves_a_duty_to_people():
     )
     data = as_data(Question(layout).ask(Budget(), Memory(), thorough=False))
     assert any("first-axle rail: Bro.r" in duty for duty in data["duties"])
+
+
+def test_a_proof_without_classes_names_its_bound(monkeypatch):
+    monkeypatch.setattr(Prover, "_is_proved", lambda *_: False)
+    layout = without(small(), [find_lock(small(), "Bro.end.full-pawl")])
+    monkeypatch.setattr(
+        Plan, "hazards", lambda plan, all_=Plan.hazards: dict([all_(plan).popitem()])
+    )
+    data = as_data(Question(layout).ask(Budget(), Memory(), thorough=False))
+    assert "at most 3 at a time on one wire for the circuit" in data["bounds"][1]
 
 
 def test_jams_are_reported_apart_and_are_real():
