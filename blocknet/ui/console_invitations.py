@@ -37,14 +37,13 @@ class InvitationsScreen(Screen[None]):
             options.append(Option(heading, disabled=True))
             options.append(Option(Content(invitation), f"blocknet join {invitation}"))
             options += [Option(Content(link), link)] if link else []
-        yield OptionList(*options)
+        listed = OptionList(*options)
+        listed.action_first()
+        yield listed
         lines = [*shift.advice(), f"They are also in {shift.invitations_file}"]
         yield Static(Content("\n".join(map(plain, lines))))
         keys = "[b $accent]↵[/] copy   [b $accent]Shift+drag[/] select   [b $accent]Esc[/] console"
         yield Static(keys, id="keys")
-
-    def on_mount(self) -> None:
-        self.query_one(OptionList).action_first()
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         self.app.copy_to_clipboard(event.option_id or "")

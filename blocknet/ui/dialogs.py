@@ -73,15 +73,14 @@ class Menu(Dialog):
             card.styles.width = max(column + notes + 7, _TEXT_WIDTH if self._text else _LEAST_WIDTH)
             if self._text:
                 yield Static(Content("\n".join(map(plain, self._text.split("\n"))) + "\n"))
-            yield OptionList(
+            options = OptionList(
                 *(
                     Content.assemble(set_cell_size(plain(label), column + 2), (plain(note), "dim"))
                     for label, _, note in self.choices
                 )
             )
-
-    def on_mount(self) -> None:
-        self.query_one(OptionList).highlighted = self._first
+            options.highlighted = self._first
+            yield options
 
     def on_key(self, event: events.Key) -> None:
         """A key that is shown beside a choice takes it."""
@@ -107,15 +106,16 @@ class Sheet(Dialog):
     def __init__(self, heading: str, lines: Sequence[str], from_end: bool = False) -> None:
         super().__init__(heading)
         self.lines, self._from_end = [plain(line) for line in lines], from_end
+        self._page = VerticalScroll()
 
     def compose(self) -> ComposeResult:
         lines = (
             Content.styled(line[2:], "bold $accent") if line.startswith("# ") else Content(line)
             for line in self.lines
         )
-        with self.card(VerticalScroll()):
+        with self.card(self._page):
             yield Static(Content("\n").join(lines))
 
     def on_mount(self) -> None:
         if self._from_end:
-            self.query_one(VerticalScroll).scroll_end(animate=False)
+            self._page.scroll_end(animate=False)

@@ -85,7 +85,8 @@ class ReplayScreen(PostScreen, inherit_bindings=False):
 
     def on_mount(self) -> None:
         self.set_interval(_TICK_S, self._tick)
-        self.query_one(CommandLine).placeholder = "Go to which time? Write it as 08:15 or 08:15:30."
+        for line in self.query(CommandLine):  # none, if the screen is closed as it opens
+            line.placeholder = "Go to which time? Write it as 08:15 or 08:15:30."
 
     def picture(self, width: int, height: int) -> Canvas:
         self.scene.narration = self._caption()
