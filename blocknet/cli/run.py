@@ -112,8 +112,10 @@ def _load(words: tuple[str, ...]) -> list["Scenario"]:
 
 
 def _watch(scenarios: list["Scenario"], setting: "Setting") -> int:
+    from blocknet.ui.terminal import needs_terminal
     from blocknet.ui.watch import watch
 
+    needs_terminal("blocknet run --watch", "Without --watch it needs none.")
     for scenario in scenarios:
         if failure := watch(
             scenario, seed=setting.seed, faults=setting.faults, speed=setting.speed

@@ -42,4 +42,4 @@ def find_scenarios(word: str) -> list[Path]:
 
 
 def _within(folder: Path) -> list[Path]:
-    return sorted(folder.rglob(f"*{SUFFIX}"))
+    return sorted(path for path in folder.rglob("*") if path.suffix.lower() == SUFFIX)

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 from xml.etree import ElementTree
@@ -86,6 +87,7 @@ def test_nothing_is_played_if_any_file_is_bad(scenario, tmp_path, capsys):
         (["run", "up-train", "--junit", "no/such/folder.xml"], "folder that exists"),
         (["run", "up-train", "--record", "."], "new folder"),
         (["run", "up-train", "--watch", "--json"], "--watch"),
+        (["run", "up-train", "--watch"], "terminal"),
         (["run", "up-train", "--colour"], "--colour"),
         (["rnu"], "run"),
         (["soak", "lien"], "Did you mean line?"),
@@ -117,3 +119,19 @@ def test_a_reader_that_goes_away_causes_no_traceback():
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert process.stderr.read() == b""
+
+
+def test_a_folder_is_played_whatever_the_case_of_its_files(scenario, tmp_path, capsys):
+    scenario("layout line\nexpect safe\n", "FIRST.SCENARIO")
+    assert run(["run", str(tmp_path)]) == 0
+    assert capsys.readouterr().out.endswith("1 passed, 0 failed\n")
+
+
+def test_a_danish_name_works_in_an_ascii_locale(scenario, tmp_path):
+    scenario('posts = ["Brøndby"]\n', "layout.toml")
+    scenario('[levers]\nsignal = { kind = "signal" }\n', "Brøndby.toml")
+    path = scenario("layout .\nBrøndby: pull signal\nsay Brøndby\n")
+    env = {**os.environ, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    command = [sys.executable, "-m", "blocknet", "run", path, "--record", tmp_path / "shift"]
+    subprocess.run(command, env=env, check=True, capture_output=True)
+    assert (tmp_path / "shift" / "Brøndby").is_dir()
