@@ -16,8 +16,6 @@ from blocknet.sim.verify.verdict import verify
 from tests.plain_search import small
 from tests.playing import play
 
-SLOW = ("siding", "workshop")  # tests/prove_all.py proves these too
-
 
 def accident_without(layout, name):
     altered = without(layout, [find_lock(layout, name)])
@@ -27,7 +25,7 @@ def accident_without(layout, name):
     return accident
 
 
-@pytest.mark.parametrize("name", [name for name in shipped_layouts() if name not in SLOW])
+@pytest.mark.parametrize("name", shipped_layouts())
 def test_a_shipped_layout_is_proved(name):
     verdict = verify(load_layout(name), thorough=False)
     assert verdict.result == "proved"
