@@ -45,9 +45,9 @@ async def test_a_trainee_works_a_post_in_chromium(chromium, tmp_path):
         keyboard = chromium.find_element("css selector", "textarea")
 
         def pulls():
-            if not any(event.data.get("verb") == "pull" for event in post.register):
-                keyboard.send_keys("1")
-            return post.post.box.levers["down-exit"].word == "reversed"
+            # The page takes keys only once it is drawn, and a second "1" restores the lever.
+            done = [(event.data.get("line"), event.data.get("by")) for event in post.register]
+            return ("pull down-exit", "Åse/<b>") in done or keyboard.send_keys("1")
 
         await until(pulls)
         chromium.save_screenshot(tmp_path / "seat.png")
