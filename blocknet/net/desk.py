@@ -170,7 +170,7 @@ class Desk:
         if command.verb in INSTRUCTOR_VERBS and not client.instructor:
             raise BadInput(NOT_INSTRUCTOR)
         # Nobody's doings may pass for those of the automatic signaller.
-        job = self.post.submit(command, "seat" if client.name in ("", "auto") else client.name)
+        job = self.post.submit(command, "trainee" if client.name in ("", "auto") else client.name)
         if command.verb in ("press", "letgo", "block") and not job.refusal:
             for pressed in (self._left_pressed, *(each.pressed for each in self._clients)):
                 pressed.discard(command.item)

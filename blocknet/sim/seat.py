@@ -42,7 +42,7 @@ class VirtualSeat:
     async def submit(self, line: str) -> Job:
         if not self.connected:
             raise BadInput(f"{self.post.name} is not running. Restart it first.")
-        return self.line.command(self.post.name, line, by="seat")
+        return self.line.command(self.post.name, line, by="trainee")
 
     async def hold(self, holding: bool) -> None:
         """On the virtual line only `auto` and `manual` say who works a post."""
