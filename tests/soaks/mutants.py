@@ -27,8 +27,10 @@ def run_tests(copy, rule):
     if not files:
         return [], []
     report.unlink(missing_ok=True)
+    # Plug-ins are left out for speed, and so are the project's options that need them.
+    pytest = [sys.executable, "-m", "pytest", "-o", "addopts=--import-mode=importlib"]
     subprocess.run(
-        [sys.executable, "-m", "pytest", "-k", f"test_{rule}_", f"--junitxml={report}", *files],
+        [*pytest, "-k", f"test_{rule}_", f"--junitxml={report}", *files],
         cwd=copy,
         env={**os.environ, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
         capture_output=True,
