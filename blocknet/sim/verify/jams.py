@@ -123,8 +123,9 @@ def _way_to_doom(
         turning = (n for m in alive for n in before[m] if blocked[n] != blocked[m])
         still = _ancestors([*turning, *range(most, len(states))], before)
         if still == alive:
-            doomed = (number for number in range(len(states)) if number not in alive)
-            return next((way_to(number, came) for number in doomed), None)
+            ways = (way_to(number, came) for number in range(len(states)) if number not in alive)
+            # What holds a key may lie outside the cone, so a way without keys is likelier real.
+            return min(ways, key=lambda way: any(m.verb == "put" for m in way), default=None)
         alive = still
 
 

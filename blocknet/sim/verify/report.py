@@ -158,3 +158,5 @@ def _jams(jams: list[Data] | None) -> Iterator[str]:
         if jam["steps"]:
             yield from _wrapped(f"For example: {'; '.join(jam['steps'])}")
         yield from _wrapped(jam["remedy"])
+    if jams is not None:
+        yield "The search for jams is bounded, so there may be others."

@@ -27,8 +27,9 @@ def accident_without(layout, name):
 
 @pytest.mark.parametrize("name", shipped_layouts())
 def test_a_shipped_layout_is_proved(name):
-    verdict = verify(load_layout(name), thorough=False)
+    verdict = verify(load_layout(name))
     assert verdict.result == "proved"
+    assert any("stroke is left unfinished" in jam.cause for jam in verdict.jams)
     assert verdict.proofs.keys() == verdict.plan.hazards().keys()
     assert not any(proof.bounded for proof in verdict.proofs.values())
 
