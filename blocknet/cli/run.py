@@ -11,8 +11,6 @@ if TYPE_CHECKING:
     from blocknet.sim.playback import Setting
     from blocknet.sim.scenario import Scenario
 
-MAX_SPEED = 1000.0
-
 Flag = Annotated[bool, Parameter(negative=())]
 
 
@@ -59,8 +57,6 @@ def run(
     from blocknet.sim import report
     from blocknet.sim.playback import Setting, play
 
-    if not 0 < speed <= MAX_SPEED:
-        raise BadInput(f"--speed {speed:g} is out of range. Use more than 0, up to {MAX_SPEED:g}.")
     if watch and (live or json or junit or record or audit):
         raise BadInput("--watch plays on the screen alone. Give it only --seed, --net and --speed.")
     if audit and live:

@@ -7,6 +7,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING
 
+from blocknet.errors import BadInput
 from blocknet.layout.model import Layout
 from blocknet.net.faults import Faults
 from blocknet.post.machine import SHIFT_STARTS_MS
@@ -19,6 +20,8 @@ from blocknet.sim.virtual import VirtualLine
 if TYPE_CHECKING:
     from blocknet.net.line import LiveLine
 
+MAX_SPEED = 1000.0
+
 
 @dataclass(frozen=True)
 class Setting:
@@ -28,6 +31,11 @@ class Setting:
     speed: float = 1.0  # of the live clock
     record: Path | None = None
     audit: bool = False  # the soak's checks, on the virtual clock
+
+    def __post_init__(self) -> None:
+        if not 0 < self.speed <= MAX_SPEED:  # on a paused clock no scenario would ever end
+            remedy = f"Use more than 0, up to {MAX_SPEED:g}."
+            raise BadInput(f"The speed {self.speed:g} is out of range. {remedy}")
 
 
 @asynccontextmanager
