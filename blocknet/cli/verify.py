@@ -15,8 +15,8 @@ from blocknet.shell import shell_word
 from blocknet.text import plain
 
 if TYPE_CHECKING:
-    from blocknet.verify.questions import Answer, Question
-    from blocknet.verify.report import Report
+    from blocknet.verify.asking.questions import Question, Ruling
+    from blocknet.verify.asking.report import Report
 
 _STATUS: Final = {"proved": 0, "accident": 1, "not proved": 3}
 
@@ -66,9 +66,9 @@ def verify(
         Print the result as JSON.
     """
     from blocknet.layout.load import load_layout
-    from blocknet.verify.locks import find_lock, locks_of
-    from blocknet.verify.questions import Question, read_faults
-    from blocknet.verify.saving import check_free
+    from blocknet.verify.asking.locks import find_lock, locks_of
+    from blocknet.verify.asking.questions import Question, read_faults
+    from blocknet.verify.asking.saving import check_free
 
     if not (time > 0 and memory > 0):
         raise BadInput("--time and --memory must be more than 0.")
@@ -92,45 +92,45 @@ def verify(
     if len(faults) > 1:
         return inquiry.each_fault([base._replace(faults=choice) for choice in faults])
     base = base._replace(faults=faults[0])
-    answer = inquiry.ask(base, thorough=True)
-    if locks and answer.verdict.result == "proved":
-        return inquiry.each_lock(answer)
-    return inquiry.tell(answer)
+    ruling = inquiry.ask(base, thorough=True)
+    if locks and ruling.verdict.result == "proved":
+        return inquiry.each_lock(ruling)
+    return inquiry.tell(ruling)
 
 
 class _Inquiry:
     def __init__(
         self, layout_word: str, out: Path | None, time_s: float, memory_mb: float, json: bool
     ) -> None:
-        from blocknet.verify.prover import Memory
+        from blocknet.verify.searches.prover import Memory
 
         self.layout_word, self.out, self.json = layout_word, out, json
         self.limits = time_s, memory_mb
         self.memory = Memory()
         self.states, self.seconds, self.peak_mb = 0, 0.0, 0
 
-    def ask(self, question: "Question", thorough: bool) -> "Answer":
+    def ask(self, question: "Question", thorough: bool) -> "Ruling":
         from blocknet.verify.budget import Budget
 
         case = "".join(f"{change}: " for change in question.changes)
         budget = Budget(*self.limits, lambda text: print(plain(case + text), file=sys.stderr))
-        answer = question.ask(budget, self.memory, thorough=thorough)
+        ruling = question.ask(budget, self.memory, thorough=thorough)
         self.states += budget.states
         self.seconds += budget.elapsed_s
         self.peak_mb = max(self.peak_mb, round(budget.peak_mb))
-        return answer
+        return ruling
 
-    def tell(self, answer: "Answer", cases: list["Report"] | None = None) -> int:
-        from blocknet.verify.report import as_data, as_text
-        from blocknet.verify.saving import save
+    def tell(self, ruling: "Ruling", cases: list["Report"] | None = None) -> int:
+        from blocknet.verify.asking.report import as_data, as_text
+        from blocknet.verify.asking.saving import save
 
-        data = as_data(answer)
+        data = as_data(ruling)
         if cases:
             data["cases"] = cases
         if not self.json:
             _show([*[""] * bool(cases), *as_text(data), ""])
-        if answer.verdict.accident:
-            data["scenario"] = path = str(save(answer, self.layout_word, self.out or Path()))
+        if ruling.verdict.accident:
+            data["scenario"] = path = str(save(ruling, self.layout_word, self.out or Path()))
             if not self.json:
                 _show([f"Written to {path}. To see it: blocknet run --watch {shell_word(path)}"])
         self._end(data)
@@ -139,12 +139,12 @@ class _Inquiry:
     def each_fault(self, questions: list["Question"]) -> int:
         """Tell of every field, and then in full of the worst."""
 
-        def badness(answer: "Answer") -> tuple[bool, bool, int]:
-            accident = answer.verdict.accident
-            return not accident, not answer.verdict.doubt, accident.commands if accident else 0
+        def badness(ruling: "Ruling") -> tuple[bool, bool, int]:
+            accident = ruling.verdict.accident
+            return not accident, not ruling.verdict.doubt, accident.commands if accident else 0
 
-        answers, cases = self._table({question.changes[-1]: question for question in questions})
-        worst = min(answers, key=badness)
+        rulings, cases = self._table({question.changes[-1]: question for question in questions})
+        worst = min(rulings, key=badness)
         if worst.verdict.result != "not proved":
             worst = self.ask(worst.question, thorough=True)
         if not self.json:
@@ -153,20 +153,20 @@ class _Inquiry:
             _show(["", f"Proved safe for {safe} of {len(cases)} fields. The {which} case in full:"])
         return self.tell(worst, cases)
 
-    def each_lock(self, proof: "Answer") -> int:
-        from blocknet.verify.locks import locks_of
-        from blocknet.verify.report import as_data, proof_heading
-        from blocknet.verify.saving import save
+    def each_lock(self, proof: "Ruling") -> int:
+        from blocknet.verify.asking.locks import locks_of
+        from blocknet.verify.asking.report import as_data, proof_heading
+        from blocknet.verify.asking.saving import save
 
         base, data = proof.question, as_data(proof)
         locks = [lock for lock in locks_of(base.altered()) if not lock.is_alias]
         if not self.json:
             _show([f"{proof_heading(data)} With one lock taken out:", ""])
         questions = {lock.name: base._replace(locks=(*base.locks, lock)) for lock in locks}
-        answers, cases = self._table(questions)
-        for answer, case in zip(answers, cases, strict=True):
-            if self.out and answer.verdict.accident:
-                case["scenario"] = str(save(answer, self.layout_word, self.out, is_folder=True))
+        rulings, cases = self._table(questions)
+        for ruling, case in zip(rulings, cases, strict=True):
+            if self.out and ruling.verdict.accident:
+                case["scenario"] = str(save(ruling, self.layout_word, self.out, is_folder=True))
         if not self.json:
             needed = sum(case["result"] == "accident" for case in cases)
             where = f"Scenarios are in {self.out}." if self.out else "--without NAME writes one."
@@ -174,17 +174,17 @@ class _Inquiry:
         self._end({**data, "cases": cases})
         return _STATUS["not proved"] if any("why" in case for case in cases) else 0
 
-    def _table(self, questions: dict[str, "Question"]) -> tuple[list["Answer"], list["Report"]]:
-        from blocknet.verify.report import as_data, as_row
+    def _table(self, questions: dict[str, "Question"]) -> tuple[list["Ruling"], list["Report"]]:
+        from blocknet.verify.asking.report import as_data, as_row
 
-        answers, cases = [], []
+        rulings, cases = [], []
         width = max(map(len, questions), default=0)
         for name, question in questions.items():
-            answers.append(self.ask(question, thorough=False))
-            cases.append(as_data(answers[-1]))
+            rulings.append(self.ask(question, thorough=False))
+            cases.append(as_data(rulings[-1]))
             if not self.json:
                 _show([f"{name:{width}}  {as_row(cases[-1])}"])
-        return answers, cases
+        return rulings, cases
 
     def _end(self, data: "Report") -> None:
         if self.json:

@@ -21,13 +21,13 @@ from blocknet.railway.booking import Booking
 from blocknet.railway.journeys import journey
 from blocknet.railway.track import Place
 from blocknet.soak.disturbances import Disturbances
-from blocknet.soak.planning import Held, Plan
+from blocknet.soak.planning import Scheme, Thwarted
 from blocknet.soak.shift import SoakShift
-from blocknet.soak.traffic import Entry, Whereabouts, entries
+from blocknet.soak.traffic import StartingPlace, TrainPosition, entries
 from blocknet.soak.whims import Whims, bells_along
 
 Style = Literal["impatient", "rough", "orderly"]
-Goal = Callable[[Plan], None]
+Goal = Callable[[Scheme], None]
 
 MOMENTS_PER_POST: Final = 25
 MAX_MOMENTS: Final = 500
@@ -194,7 +194,7 @@ class _Operators:
         else:
             self.whims.indulge(shift.line.posts[random.choice(sorted(shift.line.posts))])
 
-    def _stall(self, train: Whereabouts) -> None:
+    def _stall(self, train: TrainPosition) -> None:
         if train.is_moving and not train.is_stalled:
             self.shift.do(f"train {train.number} stalls &")
 
@@ -218,7 +218,7 @@ class _Operators:
         trains.sort(key=lambda train: train.is_stalled)
         return any(map(self._send_on, trains))
 
-    def _send_on(self, train: Whereabouts) -> bool:
+    def _send_on(self, train: TrainPosition) -> bool:
         if train.is_stalled:
             return self.shift.do(f"train {train.number} goes on &")
         signal_at = self._signal_against(self.traffic.ahead_of(train))
@@ -232,7 +232,7 @@ class _Operators:
         """Clear a signal if the locks allow it. Then perhaps book another train into its way."""
         traffic = self.traffic
         signal = traffic.stretch(signal_at).signal
-        self._pursue(partial(Plan.clear_signal, post=signal_at.post, name=signal))
+        self._pursue(partial(Scheme.clear_signal, post=signal_at.post, name=signal))
         if not traffic.is_clear(signal_at):
             return False
         for entry in self.entries:
@@ -243,42 +243,42 @@ class _Operators:
 
     def _throwing(self, post: str, lever: str) -> Goal:
         travel = 0 if self.traffic.posts[post].box.levers[lever].travel else 100
-        return partial(Plan.move, post=post, name=lever, travel=travel)
+        return partial(Scheme.move, post=post, name=lever, travel=travel)
 
     def _any_goal(self, with_signals: bool = True) -> Goal:
         """Some part, anywhere, as it does not stand now."""
-        goals: list[Goal] = [lambda plan: None]
+        goals: list[Goal] = [lambda scheme: None]
         for post in self.shift.line.posts.values():
             spec, at = post.box.spec, post.name
             levers = (n for n, lever in spec.levers.items() if with_signals or not lever.has_arm)
             goals += [self._throwing(at, name) for name in levers]
-            goals += [partial(Plan.block, post=at, name=n) for n in spec.fields if with_signals]
+            goals += [partial(Scheme.block, post=at, name=n) for n in spec.fields if with_signals]
             for name, lock in spec.key_locks.items():
-                take = partial(Plan.take, post=at, key=lock.key)
-                put = partial(Plan.put, post=at, lock=name)
+                take = partial(Scheme.take, post=at, key=lock.key)
+                put = partial(Scheme.put, post=at, lock=name)
                 goals += [take if post.box.has_key(name) else put] * (5 if lock.through else 1)
         return self.random.choice(goals)
 
     def _pursue(self, goal: Goal, in_part: bool = False) -> bool:
         """Reach a goal if the locks let it be reached; `in_part`, else go as far as they let."""
-        plan = Plan(self.shift.line.posts, self.random, self.haste)
+        scheme = Scheme(self.shift.line.posts, self.random, self.haste)
         try:
-            goal(plan)
-        except Held:
+            goal(scheme)
+        except Thwarted:
             if not in_part:
                 return False
-        return all(map(self._make, plan.moves))
+        return all(map(self._make, scheme.moves))
 
     def _misuse(self, name: str, field: str) -> None:
         if post := self.shift.line.posts.get(name):
-            self._pursue(partial(Plan.free_button, post=name, name=field))
+            self._pursue(partial(Scheme.free_button, post=name, name=field))
             all(self._make(f"{name}: {move} &") for move in self.whims.misuse(post, field))
 
     def _race(self, post: Post, field: str) -> None:
         """A long stroke over a slow link, which the partner answers as soon as it can."""
         shift, random = self.shift, self.random
         wire = random.choice(post.circuits.wires_of(field))
-        self._pursue(partial(Plan.free_button, post=post.name, name=field))
+        self._pursue(partial(Scheme.free_button, post=post.name, name=field))
         if not post.box.fields[field].rod_up or post.circuits.why_open(field):
             return
         self.disturbances.slow_down(post.name, wire.peer)
@@ -305,7 +305,7 @@ class _Operators:
         random = self.random
         self.shift.wait(random.randint(0, random.choice((100, longest_ms // 2, longest_ms))))
 
-    def _put_train_on(self, entry: Entry) -> None:
+    def _put_train_on(self, entry: StartingPlace) -> None:
         """Fast trains are cheap to run. Short ones release a rail early, and long ones late."""
         random = self.random
         self.trains += 1

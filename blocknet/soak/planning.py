@@ -23,11 +23,11 @@ MAX_MOVES: Final = 60
 MAX_TRIES: Final = 3  # at one refusal
 
 
-class Held(Exception):
+class Thwarted(Exception):
     """The goal waits for a train, or for nothing that will ever come."""
 
 
-class Plan:
+class Scheme:
     """`haste` is the chance that a stroke is cut short, in the hope that less will do."""
 
     def __init__(self, posts: Mapping[str, Post], random: Random, haste: float = 0.0) -> None:
@@ -119,21 +119,21 @@ class Plan:
     def _box(self, post: str) -> Box:
         if post not in self._boxes:
             if post not in self._posts:
-                raise Held
+                raise Thwarted
             self._boxes[post] = self._posts[post].box.copy()
         return self._boxes[post]
 
     def _did(self, post: str, command: str) -> None:
         self.moves.append(f"{post}: {command} &")
         if len(self.moves) > MAX_MOVES:
-            raise Held
+            raise Thwarted
 
     def _clear_way(self, post: str, why_not: Callable[[], Refusal | None]) -> None:
         tries: Counter[tuple[str, str]] = Counter()
         while refusal := why_not():
             tries[refusal.part, refusal.wants] += 1
             if tries[refusal.part, refusal.wants] > MAX_TRIES:
-                raise Held
+                raise Thwarted
             self._bring(post, refusal.part, refusal.wants)
 
     def _close(self, post: str, contacts: tuple[Contact, ...]) -> None:
@@ -143,7 +143,7 @@ class Plan:
 
     def _bring(self, post: str, part: str, wants: str) -> None:
         if (goal := (post, part, wants)) in self._goals:
-            raise Held
+            raise Thwarted
         self._goals.add(goal)
         box = self._box(post)
         spec = box.spec
@@ -172,7 +172,7 @@ class Plan:
                 self._close(post, spec.key_locks[part].fed_by)
                 self.press(post, part)
             case _:
-                raise Held
+                raise Thwarted
         self._goals.remove(goal)
 
     def _have_freed(self, post: str, name: str) -> None:
@@ -182,7 +182,7 @@ class Plan:
         elif partners := self._partners(post, name):
             far_post, far_field = self._random.choice(partners)
             if self._box(far_post).fields[far_field].word == "blocked":
-                raise Held
+                raise Thwarted
             self.block(far_post, far_field)
         else:
             self._feed(post, name, spec.fed_by)
@@ -196,7 +196,7 @@ class Plan:
                 self.take(post, lock.key)
                 self.put(post, lock.name)
                 return
-        raise Held
+        raise Thwarted
 
     def _partners(self, post: str, name: str) -> list[tuple[str, str]]:
         """The fields at the far ends of its wires, beyond any post that is switched out."""

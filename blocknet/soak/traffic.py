@@ -15,7 +15,7 @@ from blocknet.railway.track import Place, Stretch, can_reverse
 from blocknet.railway.train import MAX_LENGTH_M
 
 
-class Entry(NamedTuple):
+class StartingPlace(NamedTuple):
     """A place where trains can be put on the line."""
 
     place: Place
@@ -24,7 +24,7 @@ class Entry(NamedTuple):
     returns: tuple[str, ...] = ()  # the bookings that make a train from here reverse at a signal
 
 
-class Whereabouts(NamedTuple):
+class TrainPosition(NamedTuple):
     number: str
     under: tuple[Place, ...]  # from tail to head
     is_leaving: bool = False  # its head is beyond the end of the layout
@@ -34,10 +34,12 @@ class Whereabouts(NamedTuple):
 
 
 @lru_cache(8)
-def entries(layout: Layout) -> list[Entry]:
+def entries(layout: Layout) -> list[StartingPlace]:
     """Those that a scenario can name."""
     return [
-        Entry(place, words, not layout.network.behind[place], tuple(_returns(layout, place)))
+        StartingPlace(
+            place, words, not layout.network.behind[place], tuple(_returns(layout, place))
+        )
         for place, stretch in layout.network.stretches.items()
         if stretch.entry and (words := _words_for(layout, place, stretch))
     ]
@@ -74,14 +76,14 @@ class Traffic:
     def stretch(self, place: Place) -> Stretch:
         return self.layout.posts[place.post].track[place.stretch]
 
-    def trains(self) -> list[Whereabouts]:
-        found: dict[str, Whereabouts] = {}
+    def trains(self) -> list[TrainPosition]:
+        found: dict[str, TrainPosition] = {}
         for name, post in self.posts.items():
             territory = post.territory
             for number, running in territory.trains.items():
                 under = [Place(name, stretch) for stretch in running.spans(territory.track)]
                 under += [running.onward] if running.onward else []
-                found[number] = Whereabouts(
+                found[number] = TrainPosition(
                     number,
                     tuple(under),
                     running.overhangs and not running.onward,
@@ -93,10 +95,10 @@ class Traffic:
             for number, seen in post.handed.items():
                 place = Place(*seen.stretch.split(".", 1))
                 if number not in self.posts[place.post].territory.history:
-                    found.setdefault(number, Whereabouts(number, (place,)))
+                    found.setdefault(number, TrainPosition(number, (place,)))
         return list(found.values())
 
-    def fouled_by(self, trains: Iterable[Whereabouts]) -> set[Place]:
+    def fouled_by(self, trains: Iterable[TrainPosition]) -> set[Place]:
         """The stretches under them, with those that share a piece or a diamond with one."""
         conflicts = self.layout.network.conflicts
         return {each for train in trains for place in train.under for each in conflicts(place)}
@@ -110,7 +112,7 @@ class Traffic:
             for place in self.layout.network.conflicts(Place(name, entry))
         }
 
-    def is_taken(self, entry: Entry) -> bool:
+    def is_taken(self, entry: StartingPlace) -> bool:
         """Whether a train stands at an entry, or waits to be put on there."""
         territory = self.posts[entry.place.post].territory
         return any(stretch == entry.place.stretch for _, stretch in territory.booked) or any(
@@ -118,11 +120,11 @@ class Traffic:
             for running in territory.trains.values()
         )
 
-    def ahead_of(self, train: Whereabouts) -> list[Place]:
+    def ahead_of(self, train: TrainPosition) -> list[Place]:
         """From the stretch that its head is on, to the one where its next signal stands."""
         return [] if train.is_leaving else list(self._up_to_signal(train.under[-1]))
 
-    def open_to(self, train: Whereabouts) -> list[Place]:
+    def open_to(self, train: TrainPosition) -> list[Place]:
         """The stretches that it may run onto as the signals stand."""
         way = self.ahead_of(train)
         while way and self.stretch(way[-1]).signal and self.is_clear(way[-1]):

@@ -9,14 +9,14 @@ from blocknet.layout.model import Layout
 from blocknet.post.events import Alarm
 from blocknet.railway.track import Place
 from blocknet.verify.budget import Budget, Exhausted, seldom_collecting
-from blocknet.verify.fault_order import crossed_first, order_matters
-from blocknet.verify.jams import Jam, find_jams
-from blocknet.verify.passage import Impasse, find_impasses
-from blocknet.verify.prover import Memory, Prover, Settled
-from blocknet.verify.script import spelt_out, write_script
-from blocknet.verify.search import Found
+from blocknet.verify.cones.web import Web
+from blocknet.verify.findings.jams import Jam, find_jams
+from blocknet.verify.findings.passage import Impasse, find_impasses
+from blocknet.verify.findings.script import spelt_out, write_script
+from blocknet.verify.searches.fault_order import crossed_first, order_matters
+from blocknet.verify.searches.prover import Memory, Prover, Settled
+from blocknet.verify.searches.search import Found
 from blocknet.verify.terms import FIELD, UNBLOCKED, Component, Grain, Hazard, Transition, commands
-from blocknet.verify.web import Web
 
 PROVED: Final = "proved"
 ACCIDENT: Final = "accident"

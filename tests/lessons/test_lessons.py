@@ -10,10 +10,10 @@ from blocknet.scenario.shipped_lessons import (
     lesson_after,
     shipped_lessons,
 )
+from blocknet.verify.asking.locks import find_lock, without
+from blocknet.verify.asking.questions import Question
 from blocknet.verify.budget import Budget
-from blocknet.verify.locks import find_lock, without
-from blocknet.verify.prover import Memory
-from blocknet.verify.questions import Question
+from blocknet.verify.searches.prover import Memory
 from tests.assessment.shifts import breaches, debrief_of
 from tests.lessons.trainees import Trainee
 

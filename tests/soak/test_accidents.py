@@ -4,7 +4,7 @@ import pytest
 
 from blocknet.cli.main import run
 from blocknet.layout.load import load_layout
-from blocknet.verify.locks import find_lock, without
+from blocknet.verify.asking.locks import find_lock, without
 from tests.soaks.planted import seeds_to_alarm
 
 

@@ -6,8 +6,9 @@ from unittest.mock import patch
 from blocknet.apparatus.inductor import is_missed
 from blocknet.railway.entries import Entries
 from blocknet.railway.track import Place
-from blocknet.verify import shapes, stepper, web
-from blocknet.verify.speeds import Speed
+from blocknet.verify.cones import shapes, web
+from blocknet.verify.models import stepper
+from blocknet.verify.models.speeds import Speed
 from blocknet.verify.terms import Transition
 
 FEW_SPEEDS_HZ = (200.0, 100.0, 50.0, 25.0, 12.0, 8.0, 5.0, 3.0, 2.0, 1.2, 0.7, 0.4, 0.2, 0.1)

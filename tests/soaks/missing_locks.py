@@ -9,10 +9,10 @@ import sys
 from time import process_time
 
 from blocknet.layout.load import load_layout
+from blocknet.verify.asking.locks import find_lock, without
 from blocknet.verify.budget import Budget
-from blocknet.verify.locks import find_lock, without
-from blocknet.verify.prover import Memory
-from blocknet.verify.script import first_failure
+from blocknet.verify.findings.script import first_failure
+from blocknet.verify.searches.prover import Memory
 from blocknet.verify.verdict import verify
 
 STATES = 400_000

@@ -19,10 +19,10 @@ from blocknet.apparatus.field import DEFECTS
 from blocknet.errors import BadInput
 from blocknet.layout.load import load_layout
 from blocknet.soak.trial import run_seed
+from blocknet.verify.asking.locks import find_lock, locks_of, without
+from blocknet.verify.asking.questions import Question, read_faults
 from blocknet.verify.budget import Budget
-from blocknet.verify.locks import find_lock, locks_of, without
-from blocknet.verify.prover import Memory
-from blocknet.verify.questions import Question, read_faults
+from blocknet.verify.searches.prover import Memory
 from blocknet.verify.verdict import ACCIDENT, NOT_PROVED
 
 LAYOUTS = ("line", "station", "closed", "siding")

@@ -1,11 +1,11 @@
 """The search that the verifier's reductions are checked against: one model, and no shortcuts."""
 
 from blocknet.layout.load import from_sources
-from blocknet.verify.cut import Cutter
-from blocknet.verify.exact import Delayed
-from blocknet.verify.stepper import Stepper
+from blocknet.verify.cones.cut import Cutter
+from blocknet.verify.cones.web import Web
+from blocknet.verify.models.exact import Delayed
+from blocknet.verify.models.stepper import Stepper
 from blocknet.verify.terms import Grain
-from blocknet.verify.web import Web
 
 # One section, and only as much track as it needs.
 SMALL = {

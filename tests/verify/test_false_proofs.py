@@ -13,14 +13,14 @@ from blocknet.apparatus.inductor import Profile, is_missed, loop_ma
 from blocknet.layout.duties import SIGHT_M, station_track
 from blocknet.layout.load import from_sources, load_layout
 from blocknet.verify.budget import Budget
-from blocknet.verify.cut import Cutter
-from blocknet.verify.prover import Prover
-from blocknet.verify.script import first_failure
-from blocknet.verify.shapes import shape
-from blocknet.verify.speeds import bands
+from blocknet.verify.cones.cut import Cutter
+from blocknet.verify.cones.shapes import shape
+from blocknet.verify.cones.web import Web
+from blocknet.verify.findings.script import first_failure
+from blocknet.verify.models.speeds import bands
+from blocknet.verify.searches.prover import Prover
 from blocknet.verify.terms import Grain, Numbering, Transition
 from blocknet.verify.verdict import verify
-from blocknet.verify.web import Web
 from blocknet.virtual.line import VirtualLine
 from tests.verify.plain_search import pair, small
 

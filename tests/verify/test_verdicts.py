@@ -4,15 +4,15 @@ from blocknet.errors import BadInput
 from blocknet.layout.load import from_sources, load_layout
 from blocknet.layout.starter import starter_files
 from blocknet.scenario.runner import Failure
+from blocknet.verify.asking.locks import find_lock, locks_of, without
+from blocknet.verify.asking.questions import Question
+from blocknet.verify.asking.report import as_data
 from blocknet.verify.budget import Budget
-from blocknet.verify.locks import find_lock, locks_of, without
-from blocknet.verify.prover import Memory, Prover
-from blocknet.verify.questions import Question
-from blocknet.verify.report import as_data
-from blocknet.verify.script import first_failure
+from blocknet.verify.cones.web import Web
+from blocknet.verify.findings.script import first_failure
+from blocknet.verify.searches.prover import Memory, Prover
 from blocknet.verify.terms import Transition
 from blocknet.verify.verdict import verify
-from blocknet.verify.web import Web
 from tests.scenario.playing import play
 from tests.verify.plain_search import small
 

@@ -23,7 +23,7 @@ from blocknet.errors import BadInput
 from blocknet.layout.load import from_sources, load_layout, tables_of
 from blocknet.layout.model import Layout
 from blocknet.post.commands import parse_command
-from blocknet.verify.locks import locks_of
+from blocknet.verify.asking.locks import locks_of
 from tests.soaks.random_layouts import benches, figures, lines, meetings
 from tests.soaks.random_layouts.sketch import Sketch, as_sources
 

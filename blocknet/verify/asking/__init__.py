@@ -1,0 +1,1 @@
+"""What a user asks of the verifier, and the reports and files that answer it."""

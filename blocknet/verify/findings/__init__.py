@@ -1,0 +1,1 @@
+"""What is shown on the virtual line: accidents as scenarios, jams and impasses."""

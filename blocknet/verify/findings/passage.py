@@ -1,0 +1,110 @@
+"""Whether trains get through. A layout that lets none go is safe, and of no use."""
+
+from collections.abc import Iterator
+from functools import cache, partial
+from typing import Final, NamedTuple
+
+from blocknet.railway.journeys import is_way_out
+from blocknet.railway.territory import GONE
+from blocknet.railway.track import Place
+from blocknet.railway.train import Train
+from blocknet.verify.budget import Budget
+from blocknet.verify.cones.web import Cone, Web
+from blocknet.verify.models.model import Model, State
+from blocknet.verify.searches.prover import Prover
+from blocknet.verify.searches.search import Found, TooFar, way_to
+from blocknet.verify.terms import Grain, Transition
+from blocknet.virtual.line import VirtualLine
+
+MAX_STATES: Final = 20_000  # for one search
+_SLOW_MS: Final = 5.0  # a train gets the time that its way takes at this speed,
+_SPARE_MS: Final = 1_800_000.0  # and this as well
+
+
+class Impasse(NamedTuple):
+    """A place where trains start, and from which none was got out of the layout."""
+
+    entry: Place
+    signals: tuple[Place, ...]  # every way on leads to one of these
+    is_certain: bool  # no whole strokes and pulls clear them; otherwise the search was cut short
+
+
+def entries(web: Web) -> list[Place]:
+    return [place for place, stretch in web.track.items() if stretch.entry]
+
+
+def find_impasses(prover: Prover) -> Iterator[Impasse]:
+    """The automatic signallers try first. Where they fail, each signal on the way is searched."""
+    web, passable = prover.web, cache(partial(_can_pass, prover))
+    for entry in entries(web):
+        prover.budget.begin(f"sending a train from {entry}")
+        if _gets_through(web, entry, prover.budget):
+            continue
+        stops, ways = [], [entry]
+        for place in ways:
+            stretch = web.track[place]
+            if stretch.signal and not passable(place):
+                stops.append(place)
+            elif is_way_out(stretch):
+                break
+            else:
+                ways += (to for to in (stretch.to, stretch.to_reversed) if to and to not in ways)
+        else:
+            signals = tuple(Place(at.post, web.track[at].signal) for at in stops)
+            yield Impasse(entry, signals, all(passable(at) is False for at in stops))
+
+
+def _gets_through(web: Web, entry: Place, budget: Budget) -> bool:
+    line, stretch = VirtualLine(web.layout), web.track[entry]
+    for fault in web.faults:
+        line.command(fault.post, f"fault {fault.other} {fault.item}")
+    line.posts[entry.post].territory.book(Train("1", stretch.direction), entry.stretch)
+    for post in line.posts:
+        line.command(post, "auto")
+    ends = [line.posts[at.post].territory for at, onward in web.track.items() if is_way_out(onward)]
+    longest_m = max(each.from_m + each.length_m for each in web.track.values())
+
+    def is_gone() -> bool:
+        return any(GONE in territory.history.get("1", ()) for territory in ends)
+
+    within_ms = _SPARE_MS + 1000 * longest_m / _SLOW_MS
+    line.run_until(lambda: is_gone() or budget.elapsed_s > budget.time_s, within_ms)
+    return is_gone()
+
+
+def _can_pass(prover: Prover, place: Place) -> bool | None:
+    """Whether any train can pass the signal at the end of a stretch; None if that stays open."""
+    web = prover.web
+    prover.budget.begin(f"trying to clear {place.post}.{web.track[place].signal}")
+    core = cone = web.cone([web.yard(place)])
+    try:
+        while found := prover.once(cone, "passage", place, partial(_search, prover, cone, place)):
+            real = prover.make_real(found, core, cone, Grain.WHOLE)
+            if isinstance(real, Found):
+                return True
+            cone = real
+    except TooFar:
+        return None
+    return False
+
+
+def _search(prover: Prover, cone: Cone, place: Place) -> Found | None:
+    return _way_past(prover.model(cone, Grain.WHOLE), place, prover.budget)
+
+
+def _way_past(model: Model, place: Place, budget: Budget) -> Found | None:
+    came: dict[State, tuple[State, Transition]] = {}
+    states = [model.start]
+    for number, state in enumerate(states):
+        if number == MAX_STATES:
+            raise TooFar
+        budget.spend()
+        for transition, after, mishaps in model.outcomes(state):
+            if mishaps:
+                continue
+            if transition[:3] == ("head", *place):
+                return Found((*way_to(state, came), transition), "")
+            if after not in came and after != model.start:
+                came[after] = state, transition
+                states.append(after)
+    return None

@@ -1,0 +1,1 @@
+"""The model in which proofs are made: classes, patches and sets of states."""

@@ -1,0 +1,1 @@
+"""Searching the models, and growing a cone until its hazard is settled."""
