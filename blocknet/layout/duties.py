@@ -134,15 +134,16 @@ def _in_running_order(layout: Layout) -> _Track:
 def _in_sight(track: _Track) -> set[Place]:
     """The stretches that end within sight of the last signal, by whichever way a train comes."""
     begins_m: dict[Place, float] = defaultdict(lambda: -inf)  # beyond that signal
-    found = set()
-    for place, stretch in track.items():
+    pending = list(track)
+    for place in pending:
+        stretch = track[place]
         ends_m = begins_m[place] + stretch.length_m
-        if ends_m <= SIGHT_M:
-            found.add(place)
         onward_m = 0.0 if stretch.signal else inf if stretch.section else ends_m
         for to in filter(None, (stretch.to, stretch.to_reversed)):
-            begins_m[to] = max(begins_m[to], onward_m)
-    return found
+            if onward_m > begins_m[to]:
+                begins_m[to] = onward_m
+                pending.append(to)  # on a ring it has had its turn already
+    return {place for place, s in track.items() if begins_m[place] + s.length_m <= SIGHT_M}
 
 
 def _in_sections(layout: Layout) -> set[Place]:

@@ -270,6 +270,7 @@ class StretchTable(Table):
     distant = _name(_SIGNAL, "The distant of its signal, which can be off only while that is.")
     distant_m = Setting(Number(100, 2000), 700.0, "How far in rear of a signal its distant stands.")
     shunt_signal = _name(_SIGNAL, "A shunting signal at its far end.")
+    changes_direction = _flag("Past its far end, down trains are up trains, and up trains down.")
     up_to = _name(_ONWARD, "Two-way: one-way track that its up end leads to without points.")
     up_signal = _name(_SIGNAL, "Two-way: the signal for up trains, at its up end.")
     up_distant = _name(_SIGNAL, "Two-way: the distant of that signal.")
@@ -278,6 +279,7 @@ class StretchTable(Table):
     up_section = _flag("Two-way: a block section for up trains ends with it.")
     up_entry = _flag("Two-way: up trains can be put on the line here.")
     up_end = Setting(_END, "", "Two-way: what stands at its up end.")
+    up_changes_direction = _flag("Two-way: past its up end, up trains are down trains.")
 
 
 class PostFile(Table):

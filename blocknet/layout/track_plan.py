@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
-from graphlib import CycleError, TopologicalSorter
+from graphlib import TopologicalSorter
 from typing import Final
 
 from blocknet.apparatus.parts import REVERSED
 from blocknet.layout.origin import Origin
 from blocknet.layout.schema import LeverTable, PostFile, StretchTable
 from blocknet.layout.two_way import Pieces
+from blocknet.railway.circles import circle_among
 from blocknet.railway.network import Network
 from blocknet.railway.running import STAND_OFF_M
 from blocknet.railway.track import UP_WAY, Place, Stretch
@@ -36,9 +37,13 @@ class TrackPlan:
 
     def finished(self) -> dict[str, dict[str, Stretch]]:
         """Each post's stretches, with all that follows from the track around them."""
-        stretches, behind = self.network.stretches, self.network.behind
+        stretches, closings = self.network.stretches, self.network.closings
+        behind = {
+            place: [rear for rear in rears if (rear, place) not in closings]
+            for place, rears in self.network.behind.items()
+        }
         from_m: dict[Place, float] = {}
-        for place in self._in_running_order():
+        for place in TopologicalSorter(behind).static_order():
             ends_m = (from_m[rear] + stretches[rear].length_m for rear in behind[place])
             from_m[place] = max(ends_m, default=0.0)
         track: dict[str, dict[str, Stretch]] = {post: {} for post in self.posts}
@@ -88,16 +93,21 @@ class TrackPlan:
             yield from self._routes()
 
     def _circles(self) -> Iterator[Disagreement]:
-        try:
-            self._in_running_order()
-        except CycleError as error:
-            circle = error.args[1]
-            shown = " → ".join(map(str, circle[:8])) + " → …" * (len(circle) > 8)
-            text = f"The track runs in a circle: {shown}. Let it end somewhere."
-            yield self.table(circle[-2]).where("to"), text
-
-    def _in_running_order(self) -> list[Place]:
-        return list(TopologicalSorter(self.network.behind).static_order())
+        """A train that goes round must come to a signal, and be handed from post to post."""
+        stretches, behind = self.network.stretches, self.network.behind
+        if not self.network.rings:
+            return
+        own = {at: [r for r in rears if r.post == at.post] for at, rears in behind.items()}
+        if circle := circle_among(own):
+            fault, remedy = f"within {circle[0].post}", "lead it through another post"
+        elif circle := circle_among({at: behind[at] for at in behind if not stretches[at].signal}):
+            fault, remedy = "with no signal on it", "put a signal there"
+        else:
+            return
+        pieces = [f"{place.post}.{stretches[place].piece}" for place in circle]
+        shown = " → ".join(pieces[:8]) + " → …" * (len(circle) > 8)
+        text = f"The track runs in a circle {fault}: {shown}. Let it end somewhere, or {remedy}."
+        yield self.table(circle[-2]).where("to"), text
 
     def _sections_from(self, start: Place) -> tuple[Place, ...]:
         """The next posts' stretches that end a block section, with no signal before them."""

@@ -46,6 +46,8 @@ def read_particulars(layout: Layout, words: Words, train: Train) -> Train:
 def put_on(layout: Layout, post: PostLayout, train: Train) -> tuple[Train, str]:
     """The train as it is booked, and the stretch where it starts. Raises BadInput if none does."""
     booking = train.booking._replace(via=tuple(name for name, _ in train.stops))
+    if booking.to == post.name and any(at.post == post.name for at in layout.network.last_stops):
+        booking = booking._replace(is_round_trip=True)
     number = dict(booking.tracks).get(post.name, booking.track)
     entries = sorted(_entries(post, train.direction), key=lambda entry: entry.track != number)
     if not entries:
@@ -55,12 +57,22 @@ def put_on(layout: Layout, post: PostLayout, train: Train) -> tuple[Train, str]:
     starts = [Place(post.name, entry.name) for entry in entries]
     booking = _with_shunt_placed(layout, starts, booking, train.length_m)
     for start in starts:
-        if journeys.journey(layout.network, start, booking, train.length_m):
+        if found := journeys.journey(layout.network, start, booking, train.length_m):
+            booking = _with_track_placed(layout, found, booking)
             text = journeys.deciding(layout.network, start, booking).text
             if len(text) > MAX_TEXT_CHARS:
                 raise BadInput("That is more stops and tracks than a train can carry. Book fewer.")
             return train._replace(track=text), start.stretch
     raise BadInput(*_why_not(layout, starts, booking, train.length_m))
+
+
+def _with_track_placed(layout: Layout, found: journeys.Journey, booking: Booking) -> Booking:
+    """Where the track winds, the shortest way may miss every track of the booked number."""
+    if not (booking.track and layout.network.is_winding):
+        return booking
+    stretches = layout.network.stretches
+    post = next(place.post for place in found.path if stretches[place].track == booking.track)
+    return booking._replace(tracks=tuple({**dict(booking.tracks), post: booking.track}.items()))
 
 
 def _read_particular(layout: Layout, words: Words, train: Train, particular: str) -> Train:
@@ -191,7 +203,7 @@ def _station(layout: Layout, post: str) -> list[str]:
 
 
 def _usable(layout: Layout, post: PostLayout, train: Train) -> list[Stretch]:
-    may_reverse = layout.network.has_two_way_track
+    may_reverse = layout.network.has_two_way_track or layout.network.changes_of_direction
     return [s for s in post.track.values() if may_reverse or s.direction == train.direction]
 
 
@@ -207,7 +219,11 @@ def _why_not(
 
     origin = starts[0].post
     if can(booking):
-        yield f"length: at {length_m:g} m the train is too long to reverse on its way. Shorten it."
+        ends_there = any(stop.post == booking.to for stop in layout.network.last_stops)
+        what = "reverse on its way"
+        if ends_there and can(booking._replace(to="", is_round_trip=False), length_m):
+            what = f"end its run at {booking.to}"
+        yield f"length: at {length_m:g} m the train is too long to {what}. Shorten it."
         return
     parts = {f"stops: {post}": Booking(via=(post,)) for post in booking.via}
     parts |= {f"track: {'.'.join(each)}": Booking(tracks=(each,)) for each in booking.tracks}

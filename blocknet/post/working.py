@@ -18,6 +18,7 @@ from blocknet.post.messages import (
 )
 from blocknet.post.spellings import dated_at
 from blocknet.post.state import PostState
+from blocknet.railway.track import Place
 
 MAX_BOOKED_TRAINS = 5000
 
@@ -226,11 +227,13 @@ def _why_not_switch(post: PostState, lock: str) -> Refusal | None:
 
 def _why_not_order(post: PostState, number: str, signal: str) -> Refusal | None:
     territory = post.territory
-    direction = next(s.direction for s in territory.track.values() if s.signal == signal)
+    at = next(s for s in territory.track.values() if s.signal == signal)
     if running := territory.trains.get(number):
         behind = running.path if running.overhangs else running.path[:-1]
         passed = any(territory.track[name].signal == signal for name in behind)
-        if running.train.direction == direction and not passed:
+        head = Place(post.name, running.path[-1])
+        is_facing = territory.track[head.stretch].direction == at.direction
+        if (is_facing or post.network.leads_within(head, at.name)) and not passed:
             return None
     elif territory.knows(number) or number in territory.announced:
         return None

@@ -26,15 +26,22 @@ class Booking(NamedTuple):
     via: tuple[str, ...] = ()  # those of its stops that decide its way
     to: str = ""  # the post where it leaves the layout
     shunt: Shunt | None = None
+    is_round_trip: bool = False  # it starts at its `to`, and has yet to get away from there
 
     @property
     def text(self) -> str:
         """A plain track number is just that. Anything more follows it, two words at a time."""
         words = [f"track {post}.{number}" for post, number in self.tracks]
         words += [f"via {post}" for post in self.via] + [f"to {self.to}"] * bool(self.to)
+        words += ["trip round"] * self.is_round_trip
         if shunt := self.shunt:
             words.append(f"shunt {shunt.post}.{shunt.siding}.{shunt.start}.{shunt.until_ms}")
         return " ".join((self.track, *words)).strip()
+
+    def ends_at(self, post: str) -> bool:
+        """Whether all is done once it stands at the last signal of this post."""
+        elsewhere = {*self.via, *dict(self.tracks)} - {post} if self.to == post else True
+        return not (elsewhere or self.shunt or self.is_round_trip)
 
     def left(self, post: str, number: str, stops: Container[str]) -> "Booking":
         """For a train on this track of this post, with these stops still to make.
@@ -44,6 +51,7 @@ class Booking(NamedTuple):
         return self._replace(
             tracks=tuple(each for each in self.tracks if each[0] != post or not number),
             via=tuple(each for each in self.via if each in stops),
+            is_round_trip=self.is_round_trip and post == self.to,
         )
 
 
@@ -58,6 +66,7 @@ def read_booking(text: str) -> Booking:
         tuple(value for word, value in pairs if word == "via"),
         dict(pairs).get("to", ""),
         _read_shunt(dict(pairs).get("shunt", "")),
+        ("trip", "round") in pairs,
     )
 
 

@@ -41,4 +41,4 @@ def set_back(track: Track, running: Running, step_s: float) -> tuple[Running, St
     path = tuple(s.name for s, end_m in ends if end_m - s.length_m < head_m) or running.path[:1]
     overhangs = head_m > ends[-1][1]
     onward = running.onward if overhangs else None
-    return Running(train, path, head_m, "", overhangs, onward), regained
+    return Running(train, path, head_m, "", overhangs, onward).drawn_back(track), regained

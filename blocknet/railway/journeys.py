@@ -2,14 +2,15 @@
 
 A train reverses only at a buffer stop or at a booked stop, with all of it on one two-way piece
 that has a signal for the other way. Of two paths, the one with fewer reversals is the better,
-and then the shorter.
+and then the shorter. Where the track winds, the one through fewer posts comes before the shorter.
+Every circle passes through two posts, so no train is sent round one for nothing.
 """
 
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from heapq import heappop, heappush
-from itertools import count
-from typing import NamedTuple
+from itertools import count, pairwise
+from typing import Final, NamedTuple
 
 from blocknet.railway.booking import Booking
 from blocknet.railway.lookout import Lookout
@@ -17,6 +18,8 @@ from blocknet.railway.network import Network, Way
 from blocknet.railway.running import STAND_OFF_M, Running
 from blocknet.railway.track import BUFFER_STOP, Place, Stretch, can_reverse
 from blocknet.railway.train import Train
+
+_ANY_EXIT: Final = "(any)"  # in place of a `to`
 
 
 class Journey(NamedTuple):
@@ -42,15 +45,21 @@ def journey(
 ) -> Journey | None:
     """The best path, as far as the last thing that is booked. A plain track must be used once.
 
-    With no `to`, it leaves the train nowhere that it is too long to get away from.
+    With no `to`, it leaves the train nowhere that it is too long to get away from. On a layout
+    with a ring it goes on to the nearest way out, if there is one.
     """
+    booking = _aimed(network, start, booking, length_m)
     is_too_long = False  # for a place where a shorter train would have done
     for reached in _explore(network, start, booking, length_m):
         if reached.left != Booking(to=booking.to):
             continue
         place = reached.place
-        if booking.to:
-            is_there = place.post == booking.to and is_way_out(network.stretches[place])
+        stretch = network.stretches[place]
+        if booking.to == _ANY_EXIT:
+            is_there = stretch.is_exit
+        elif booking.to:
+            fits = place in network.last_stops and length_m + STAND_OFF_M <= stretch.length_m
+            is_there = place.post == booking.to and (fits or _is_terminus(network, place))
         elif not network.has_two_way_track or _runs_on(network, place, length_m):
             is_there = True
         else:
@@ -70,14 +79,16 @@ def ways_for(
     network: Network, signal: Place, booking: Booking, length_m: float = 0.0
 ) -> tuple[Way, ...]:
     """The ways from a signal that a train should be given. Empty if it has been sent astray."""
-    firm, reversals = booking._replace(track=""), {}
+    firm, costs = _aimed(network, signal, booking._replace(track=""), length_m), {}
+    counts_posts = network.is_winding and firm != Booking()
     for way in network.ways_from(signal):
         if way.path and way.end in ("", BUFFER_STOP):
             left = _after(network, (signal, *way.path[:-1]), firm)
             if left is not None and (found := journey(network, way.path[-1], left, length_m)):
-                reversals[way] = found.reversals
-    fewest = min(reversals.values(), default=0)
-    ways = tuple(way for way, needed in reversals.items() if needed == fewest)
+                path = (signal, *way.path, *found.path) if counts_posts else ()
+                costs[way] = found.reversals, sum(a.post != b.post for a, b in pairwise(path))
+    least = min(costs.values(), default=None)
+    ways = tuple(way for way, cost in costs.items() if cost == least)
     if not booking.track:
         return ways
     numbers = {way: {network.stretches[place].track for place in way.path} for way in ways}
@@ -91,7 +102,7 @@ def deciding(network: Network, start: Place, booking: Booking) -> Booking:
 
     On a plain line that leaves only the track number, which release 0.1.0 understands too.
     """
-    if network.has_two_way_track or not (booking.via or booking.to):
+    if network.has_two_way_track or network.is_winding or not (booking.via or booking.to):
         return booking
     reached = _explore(network, start, booking, 0.0)
     ends = [each for each in reached if is_way_out(network.stretches[each.place])]
@@ -110,8 +121,13 @@ def is_way_out(stretch: Stretch) -> bool:
 def ends_at(post: str, stretch: Stretch, train: Train) -> bool:
     """Whether a train at this buffer stop has run its course, as it has at a one-way platform."""
     booking = train.booking
-    is_done = booking.to == post and not booking.tracks and set(booking.via) <= {post}
-    return (is_done and not booking.shunt) or bool(stretch.track and not stretch.opposite)
+    is_done = booking.ends_at(post) and not booking.tracks
+    return is_done or bool(stretch.track and not stretch.opposite)
+
+
+def ends_at_signal(network: Network, place: Place, booking: Booking) -> bool:
+    """Whether a train is taken off when it has drawn up to this signal, as it can be on a ring."""
+    return place in network.last_stops and booking.ends_at(place.post)
 
 
 def reverses_at_stop(lookout: Lookout, running: Running) -> bool:
@@ -130,7 +146,7 @@ def ticked_off(lookout: Lookout, running: Running, now_ms: float) -> Running:
     if train.stops and lookout.stops_at(train, running.waiting_at):
         stops = tuple(stop for stop in train.stops if stop[0] != post or stop[1] > now_ms)
         train = train._replace(stops=stops)
-    if train.track and ((booking := train.booking).tracks or booking.via):
+    if train.track and ((booking := train.booking).tracks or booking.via or booking.is_round_trip):
         number = lookout.track[running.path[-1]].track
         train = train._replace(track=booking.left(post, number, dict(train.stops)).text)
     shunt = train.booking.shunt if running.stabled else None
@@ -141,15 +157,32 @@ def ticked_off(lookout: Lookout, running: Running, now_ms: float) -> Running:
     return running if train is running.train else running._replace(train=train)
 
 
+def _aimed(network: Network, start: Place, booking: Booking, length_m: float) -> Booking:
+    """A train with no `to` does not stay on a ring if it can leave the layout."""
+    if booking.to or not network.rings:
+        return booking
+    leaving = booking._replace(to=_ANY_EXIT)
+    return leaving if journey(network, start, leaving, length_m) else booking
+
+
+def _is_terminus(network: Network, place: Place) -> bool:
+    """A train that can end its run in a station is not sent into that station's sidings."""
+    stretch = network.stretches[place]
+    if not is_way_out(stretch):
+        return False
+    is_platform = stretch.track or can_reverse(network.tracks[place.post], stretch)
+    return bool(is_platform) or all(stop.post != place.post for stop in network.last_stops)
+
+
 @lru_cache(maxsize=1024)
 def _runs_on(network: Network, start: Place, length_m: float) -> bool:
-    """Whether such a train can leave the layout, or else go to and fro between buffer stops."""
+    """Whether such a train can leave the layout, or go round, or to and fro between buffers."""
     buffers = []
     for reached in _explore(network, start, Booking(), length_m):
         stretch = network.stretches[reached.place]
         if stretch.end == BUFFER_STOP and (stretch.opposite or not stretch.track):
             buffers.append(reached.place)
-        elif is_way_out(stretch):
+        elif is_way_out(stretch) or reached.place in network.rings:
             return True
     return any(
         onward == place
@@ -162,6 +195,8 @@ def _runs_on(network: Network, start: Place, length_m: float) -> bool:
 def _after(network: Network, path: Iterable[Place], booking: Booking) -> Booking | None:
     """What is left to do beyond a path. None if it takes another track than the booked one."""
     for place in path:
+        if booking.is_round_trip and place.post != booking.to:
+            booking = booking._replace(is_round_trip=False)
         if number := network.stretches[place].track:
             if dict(booking.tracks).get(place.post, number) != number:
                 return None
@@ -180,20 +215,23 @@ def _explore(
 ) -> Iterator[_Reached]:
     """Everywhere that the train can get to, best path first."""
     order, seen = count(), set()
-    queue: list[tuple[int, float, int, _Progress, _Reached | None]]
-    queue = [(0, 0.0, next(order), _Progress(start, booking), None)]
+    queue: list[tuple[int, int, float, int, _Progress, _Reached | None]]
+    queue = [(0, 0, 0.0, next(order), _Progress(start, booking), None)]
     while queue:
-        reversals, run_m, _, progress, before = heappop(queue)
+        reversals, posts, run_m, _, progress, before = heappop(queue)
         place, stretch = progress.place, network.stretches[progress.place]
         if progress in seen or (left := _after(network, [place], progress.left)) is None:
             continue
         seen.add(progress)
         yield (reached := _Reached(place, left, reversals, before))
+        if ends_at_signal(network, place, left):
+            continue
         steps = [(onward, 0) for _, onward in stretch.legs if onward]
         stands = stretch.end == BUFFER_STOP or (stretch.signal and left.via != progress.left.via)
         fits = length_m + STAND_OFF_M <= stretch.length_m
         if stands and fits and can_reverse(network.tracks[place.post], stretch):
             steps.append((Place(place.post, stretch.opposite), 1))
         for onward, turns in steps:
-            cost = (reversals + turns, run_m + stretch.length_m, next(order))
+            is_handed_on = network.is_winding and onward.post != place.post
+            cost = (reversals + turns, posts + is_handed_on, run_m + stretch.length_m, next(order))
             heappush(queue, (*cost, _Progress(onward, left), reached))

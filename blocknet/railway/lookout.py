@@ -21,6 +21,9 @@ class Lookout:
             for s in self.track.values()
             if s.signal and Place(post, s.name) in network.stopping_places
         }
+        self._last_signals = {
+            network.stretches[place].signal for place in network.last_stops if place.post == post
+        }
 
     def beyond(self, stretch: Stretch) -> Place | None:
         """Where a stretch leads as its points lie."""
@@ -44,6 +47,10 @@ class Lookout:
     def stops_at(self, train: Train, signal: str) -> bool:
         """Whether it has a booked stop still to make at this signal."""
         return signal in self._stop_signals and any(post == self.post for post, _ in train.stops)
+
+    def ends_at(self, train: Train, signal: str) -> bool:
+        """Whether its run ends at this signal."""
+        return signal in self._last_signals and train.booking.ends_at(self.post)
 
     def section_of(self, running: Running) -> Place | None:
         """The block section that a train past one of our signals is in, as the points lie."""
@@ -117,7 +124,7 @@ class Lookout:
     def _may_pass(self, train: Train, signal: str) -> bool:
         if train.mishap == "overruns":
             return True
-        if train.stops and self.stops_at(train, signal):
+        if (train.stops and self.stops_at(train, signal)) or self.ends_at(train, signal):
             return False
         return self.box.levers[signal].clear or self.orders.get(train.number) == signal
 

@@ -5,7 +5,8 @@ from functools import cached_property
 from itertools import islice
 from typing import Final, NamedTuple
 
-from blocknet.railway.track import Place, Stretch, is_stopping_place
+from blocknet.railway.circles import reached, rings_of
+from blocknet.railway.track import DIRECTIONS, Place, Stretch, is_stopping_place
 
 MAX_WAYS: Final = 256  # from one signal
 
@@ -43,6 +44,20 @@ class Network:
     def fouls(self, one: Way, other: Way) -> bool:
         """Whether trains on the two could touch."""
         return any(clash in other.path for place in one.path for clash in self.conflicts(place))
+
+    def leads_within(self, place: Place, stretch: str) -> bool:
+        """Whether a train runs on to another stretch of its post, and does not leave the post."""
+        own = (Place(place.post, name) for name in self.tracks[place.post])
+        behind = {at: [rear for rear in self.behind[at] if rear.post == at.post] for at in own}
+        return place in reached(behind, Place(place.post, stretch))
+
+    def comes_round(self, place: Place) -> bool:
+        """Whether a train can run on from here to a ring, or to where the direction changes."""
+        return place in self._before_windings
+
+    @cached_property
+    def _before_windings(self) -> set[Place]:
+        return reached(self.behind, *self.rings, *(at for at, _ in self.changes_of_direction))
 
     def ways_from(self, signal: Place) -> tuple[Way, ...]:
         """From the far end of a stretch. At each facing points the normal leg comes first."""
@@ -86,6 +101,62 @@ class Network:
             if (stretch.signal or stretch.end)
             and is_stopping_place(place.post, self.tracks[place.post], stretch)
         )
+
+    @cached_property
+    def rings(self) -> Mapping[Place, frozenset[Place]]:
+        """Each stretch that a train can come round to again, with all those of its ring."""
+        return {place: ring for ring in rings_of(self.behind) for place in ring}
+
+    @cached_property
+    def changes_of_direction(self) -> frozenset[tuple[Place, Place]]:
+        """The joints where a down train becomes an up train, or the reverse: from and to."""
+        return frozenset(
+            (rear, place)
+            for place, rears in self.behind.items()
+            for rear in rears
+            if self.stretches[rear].direction != self.stretches[place].direction
+        )
+
+    @cached_property
+    def is_winding(self) -> bool:
+        """Whether it has a ring or a change of direction, so that no order of posts says where
+        a train will go."""
+        return bool(self.rings or self.changes_of_direction)
+
+    @cached_property
+    def closings(self) -> frozenset[tuple[Place, Place]]:
+        """The joints at which rings are taken to begin again. Without them there is no circle."""
+        order = {post: index for index, post in enumerate(self.tracks)}
+
+        def closes(rear: Place, place: Place) -> bool:
+            runs_down = self.stretches[rear].direction == DIRECTIONS[0]
+            if (rear, place) in self.changes_of_direction:
+                return not runs_down
+            return rear.post != place.post and runs_down != (order[rear.post] < order[place.post])
+
+        return frozenset(
+            (rear, place)
+            for place, ring in self.rings.items()
+            for rear in self.behind[place]
+            if rear in ring and closes(rear, place)
+        )
+
+    @cached_property
+    def last_stops(self) -> frozenset[Place]:
+        """The signals at which a train can end its run: those of a station on a ring, or where
+        the direction changes, unless a train can leave the layout at that post.
+
+        A train that was taken off in a block section would leave it blocked.
+        """
+        turning = {place.post for joint in self.changes_of_direction for place in joint}
+        found = {
+            place
+            for place in self.stopping_places
+            if place in self.rings or place.post in turning
+            if self.stretches[place].signal and not self.stretches[place].section
+        }
+        leaving = {place.post for place, stretch in self.stretches.items() if stretch.is_exit}
+        return frozenset(place for place in found if place.post not in leaving)
 
     @cached_property
     def twin_entries(self) -> Mapping[Place, Place]:

@@ -68,7 +68,17 @@ class Running(NamedTuple):
 
     def where(self, track: Track) -> tuple[str, str, float]:
         """What every `Movement` begins with."""
-        return self.train.number, self.train.direction, round(self.line_m(track))
+        return self.train.number, track[self.path[-1]].direction, round(self.line_m(track))
+
+    def heading(self, stretch: Stretch) -> "Running":
+        """With the direction of the stretch that its head is on."""
+        if self.train.direction == stretch.direction:
+            return self
+        return self._replace(train=self.train._replace(direction=stretch.direction))
+
+    def drawn_back(self, track: Track) -> "Running":
+        """The same, after a step in reverse."""
+        return self if self.overhangs else self.heading(track[self.path[-1]])
 
     def stands_on(self, track: Track) -> Stretch | None:
         """The stretch that all of it stands on, if it does."""

@@ -106,12 +106,13 @@ def backed(
         return running
     head_m = laid.head_m - min(room_m, SETTING_BACK_MS * step_s)
     overhangs = head_m > ends[-1][1]
-    return laid._replace(
+    moved = laid._replace(
         path=tuple(s.name for s, end_m in ends if end_m - s.length_m < head_m),
         head_m=head_m,
         overhangs=overhangs,
         onward=running.onward if overhangs else None,
-    ).trimmed(track)
+    )
+    return moved.trimmed(track).drawn_back(track)
 
 
 def has_arrived(track: Track, running: Running) -> bool:

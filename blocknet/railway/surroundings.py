@@ -40,13 +40,14 @@ def may_be_entered(post: Surroundings, stretch: Stretch) -> bool:
 
     One that stands at a signal there does not count: that post sees the new train in time.
     """
-    here = str(Place(post.name, stretch.name))
+    here = Place(post.name, stretch.name)
+    changes = post.network.changes_of_direction
     return any(
-        seen.stretch == here
+        seen.stretch == str(here)
         or (
             seen.stretch.startswith(f"{peer}.")
             and not seen.waiting
-            and seen.direction == stretch.direction
+            and (seen.direction == stretch.direction or any(at.post == peer for at, _ in changes))
         )
         for peer, sightings in post.sightings.items()
         if sightings and stretch.name in post.fed_by(peer)

@@ -176,6 +176,8 @@ class Territory:
             self._shunt_on(running)
         elif running.stands_at_end(self.track) == BUFFER_STOP and not mishap:
             self._at_buffer_stop(running)
+        elif self._lookout.ends_at(running.train, running.waiting_at) and not mishap:
+            self._end_run(running)
         else:
             self._run_on(self._lookout.read_distant(running))
 
@@ -226,16 +228,21 @@ class Territory:
 
     def _at_buffer_stop(self, running: Running) -> None:
         """It ends its run here, or reverses, or else stays until it is shunted away."""
-        number, stretch = running.train.number, self.track[running.path[-1]]
-        if not journeys.ends_at(self.post.name, stretch, running.train):
-            if can_reverse(self.track, stretch) and running.stands_on(self.track):
-                self._reverse(running)
-        elif running.stands_until_ms:
+        stretch = self.track[running.path[-1]]
+        if journeys.ends_at(self.post.name, stretch, running.train):
+            self._end_run(running)
+        elif can_reverse(self.track, stretch) and running.stands_on(self.track):
+            self._reverse(running)
+
+    def _end_run(self, running: Running) -> None:
+        """It is taken off when its passengers have left it."""
+        if running.stands_until_ms:
+            self.orders.pop(running.train.number, None)
             self._leave(running)
         else:
             booked_ms = dict(running.train.stops).get(self.post.name, 0.0)
             until_ms = max(booked_ms, self.post.now_ms + DWELL_MS)
-            self.trains[number] = running._replace(stands_until_ms=until_ms)
+            self.trains[running.train.number] = running._replace(stands_until_ms=until_ms)
 
     def _reverse(self, running: Running) -> None:
         number, turned = running.train.number, running.turned(self.track)
@@ -262,7 +269,8 @@ class Territory:
             if running.head_m <= running.end_m(self.track):
                 return
             stretch = self.track[running.path[-1]]
-            place = self._lookout.beyond(stretch)
+            if place := self._lookout.beyond(stretch):
+                running = running.heading(self.post.network.stretches[place])
             if place is not None and place.post == self.post.name:
                 self.trains[number] = running._replace(path=(*running.path, place.stretch))
                 self._dangers.runs_onto(number, self.track[place.stretch], stretch.name)

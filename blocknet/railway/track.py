@@ -45,7 +45,7 @@ class Stretch:
     entry: bool = False  # trains can be put on the line here
     track: str = ""  # a station track's number
     sections: tuple[Place, ...] = ()  # the ends of the block sections that its signal can admit to
-    from_m: float = 0.0  # where it starts, along the line in its own direction
+    from_m: float = 0.0  # where it starts, as trains run, from a line's end or a ring's closing
     facing: bool = False  # its points have two legs ahead, of which one may lead to `end`
     end: str = ""
     opposite: str = ""  # the same piece, run over the other way
@@ -64,6 +64,12 @@ class Stretch:
     def enters(self) -> Place | None:
         """The first of `sections`: at a junction, the one over the normal legs."""
         return self.sections[0] if self.sections else None
+
+    @property
+    def is_exit(self) -> bool:
+        """Whether any train that runs onto it leaves the layout, whatever it is booked to do."""
+        is_platform = self.end == BUFFER_STOP and self.track and not self.opposite
+        return not self.to and bool(is_platform or not self.end)
 
     @property
     def legs(self) -> tuple[tuple[str, Place | None], ...]:

@@ -15,6 +15,7 @@ from blocknet.signaller.survey import Use, survey
 class Itinerary(NamedTuple):
     uses: tuple[Use, ...]  # from an entry to where the train leaves the layout
     stops: tuple[str, ...]  # the posts where it reverses at a signal
+    is_endless: bool = False  # it has gone twice round a ring where no run can end
 
 
 def itineraries(layout: Layout) -> list[Itinerary]:
@@ -24,14 +25,40 @@ def itineraries(layout: Layout) -> list[Itinerary]:
             uses = [(signal, route)]
             while before := reached[uses[0][0]]:
                 uses.insert(0, before)
-            while (ahead := _signal_at(layout, uses[-1][1].end)) and ahead.routes:
-                uses.append((ahead, min(ahead.routes, key=taken.__contains__)))
+            is_endless = _run_out(layout, uses, taken)
             taken.update(each for _, each in uses)
             turns = pairwise(uses)
             stops = (s.post for (_, r), (s, _) in turns if r.ends_at_signal and r.end != s.place)
-            if not ahead:  # or else `dead_ends` tells of that signal
-                found.append(Itinerary(tuple(uses), tuple(stops)))
+            ahead = _signal_at(layout, uses[-1][1].end)
+            if not ahead or ahead.routes:  # or else `dead_ends` tells of that signal
+                found.append(Itinerary(tuple(uses), tuple(stops), is_endless))
     return found
+
+
+def _run_out(layout: Layout, uses: list[Use], taken: set[Route]) -> bool:
+    """Add the rest of a journey, by routes not yet taken if it can. True if it has no end."""
+    while (ahead := _signal_at(layout, uses[-1][1].end)) and ahead.routes:
+        used = [route for _, route in uses]
+        route = min(ahead.routes, key=lambda route: (used.count(route), route in taken))
+        if route in used and (rest := _nearest_end(layout, uses[-1])) is not None:
+            uses += rest
+            break
+        if used.count(route) > 1:
+            return True
+        uses.append((ahead, route))
+    return False
+
+
+def _nearest_end(layout: Layout, last: Use) -> list[Use] | None:
+    """The fewest further routes after which a train leaves the layout or can end its run."""
+    pending, seen = [(last[1], list[Use]())], {last[1]}
+    for route, rest in pending:
+        ahead = _signal_at(layout, route.end)
+        if ahead is None or route.end in layout.network.last_stops:
+            return rest
+        pending += [(each, [*rest, (ahead, each)]) for each in ahead.routes if each not in seen]
+        seen.update(ahead.routes)
+    return None
 
 
 def dead_ends(layout: Layout) -> Iterator[str]:
@@ -104,6 +131,8 @@ def _reached(layout: Layout) -> dict[Signal, Use | None]:
                 reached[ahead] = signal, route
                 pending.append(ahead)
             may_stop = route.end in network.stopping_places
+            if end.signal and network.comes_round(route.end):
+                continue  # a train that can run on does not reverse
             if may_stop and can_reverse(network.tracks[route.end.post], end):
                 back = _signal_at(layout, Place(route.end.post, end.opposite))
                 turned += [(back, (signal, route))] if back else []

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from blocknet.post.machine import Post
 from blocknet.railway.crossings import Crossings
+from blocknet.railway.journeys import ends_at_signal
 from blocknet.railway.lookout import Lookout
 from blocknet.railway.network import Way
 from blocknet.railway.track import Place
@@ -86,17 +87,22 @@ class Outlook:
         """The next train to come to a signal. What was seen before a link fell does not count."""
         found = None
         for seen in self.trains:
-            if seen.stretch in signal.calls_from and not self._is_not_for(seen.number, signal):
+            if seen.stretch in signal.calls_from and not self._is_not_for(seen, signal):
                 found = seen if found is None or seen.waiting > found.waiting else found
         link = found and self.post.links.get(signal.post)
         return None if link and not link.up else found
 
-    def _is_not_for(self, number: str, signal: Signal) -> bool:
-        """A neighbour out of reach may still show a train that has since come and gone."""
+    def _is_not_for(self, seen: Sighting, signal: Signal) -> bool:
+        """A neighbour may still show a train that has since come and gone: as handed to us, or
+        anywhere if it is out of reach. Otherwise one that has passed before is coming again."""
         territory = self.post.territory
-        if running := territory.trains.get(number):
+        if ends_at_signal(self.post.network, signal.place, seen.booking):
+            return True
+        if running := territory.trains.get(seen.number):
             return running.stabled or bool(running.shunt_to)
-        has_gone_by = signal.name in territory.history.get(number, ())
+        link = self.post.links.get(seen.tail_stretch.partition(".")[0])
+        has_gone_by = signal.name in territory.history.get(seen.number, ())
+        has_gone_by = has_gone_by and not (link and link.up)
         return signal.post == self.post.name and (has_gone_by or signal.awaits_handover)
 
     def train_on(self, places: Collection[str]) -> str:

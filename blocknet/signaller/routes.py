@@ -148,12 +148,14 @@ def find_signal(layout: Layout, at: Place) -> Signal:
 @lru_cache(maxsize=64)
 def permissions(layout: Layout, post: str) -> frozenset[str]:
     def barred(name: str, field: str) -> set[str]:
-        """The directions in which a field keeps trains off a single line."""
+        """The directions in which a field keeps trains off a single line, as `post` calls them."""
         box, stretches = layout.posts[name].box, layout.network.stretches
         return {
-            stretch.direction
+            stretches[place].direction
             for stretch in layout.posts[name].track.values()
-            if any(stretches[end].opposite for end in stretch.sections)
+            for end in stretch.sections
+            for place in (layout.network.behind[end] if name == post else [end])
+            if stretches[end].opposite
             and _held_normal(box, field) & {stretch.signal, *box.levers[stretch.signal].routes}
         }
 

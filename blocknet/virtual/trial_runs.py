@@ -10,7 +10,7 @@ from blocknet.post.commands import Command
 from blocknet.post.events import CommandBegun, Event
 from blocknet.post.machine import Post
 from blocknet.railway.booking import Booking
-from blocknet.railway.movements import Gone, Movement
+from blocknet.railway.movements import Gone, Movement, Passes
 from blocknet.railway.running import STAND_OFF_M, Running
 from blocknet.railway.train import Train
 from blocknet.signaller.automatic import IDLE, next_move
@@ -23,6 +23,7 @@ from blocknet.signaller.itineraries import (
     stand_offs,
 )
 from blocknet.signaller.routes import permissions
+from blocknet.signaller.survey import Use
 from blocknet.virtual.line import VirtualLine
 
 STUCK_MS: Final = 10 * 60_000  # a train that has not moved for so long has stuck
@@ -48,9 +49,12 @@ def try_routes(layout: Layout) -> Outcome:
     for itinerary in planned:
         runs = runs or _Runs(layout)
         fault = runs.send(itinerary)
-        if not fault and (left := runs.not_at_rest()) not in judged:
+        if itinerary.is_endless:
+            runs = None  # its train is still going round
+        elif not fault and (left := runs.not_at_rest()) not in judged:
             judged.add(left)
-            again = (runs.send(each) for each in (itinerary, *planned) for _ in range(2))
+            ending = (each for each in (itinerary, *planned) if not each.is_endless)
+            again = (runs.send(each) for each in ending for _ in range(2))
             fault = next(filter(None, again), "")
         if fault:
             faults[fault], runs = None, None
@@ -64,6 +68,7 @@ class _Runs:
         self.layout, self.line = layout, VirtualLine(layout)
         self._sent = 0
         self._is_gone, self._moved_ms, self._ordered = False, 0.0, ""
+        self._itinerary, self._to_come = Itinerary((), ()), list[Use]()
         self.line.watchers.append(self._see)
         for name in layout.posts:
             self.line.command(name, "auto")
@@ -72,9 +77,9 @@ class _Runs:
         """Where and why the train sticks; empty if it gets through."""
         line, start = self.line, itinerary.uses[0][0]
         self._sent += 1
+        self._itinerary, self._to_come = itinerary, list(itinerary.uses)
         train = self._train(itinerary)
-        for post in line.posts.values():
-            send_by(post, train.number, itinerary.uses)
+        self._prescribe(train.number)
         self._is_gone, self._moved_ms = False, line.now_ms
         line.command(start.post, Command("train", train.number, start.stretch, train=train))
         while not line.run_until(self._is_over, STUCK_MS):
@@ -86,8 +91,32 @@ class _Runs:
             return f"A train raises an alarm {where}: {line.alarms[0].text}."
         if self._ordered:
             return f"A train cannot pass {self._ordered} without a written order."
-        line.run_for(SETTLE_MS)
+        line.run_for(0 if itinerary.is_endless else SETTLE_MS)
         return ""
+
+    def _prescribe(self, number: str) -> None:
+        """A signal that is to be passed twice is given its earlier route."""
+        for post in self.line.posts.values():
+            send_by(post, number, reversed(self._to_come))
+
+    def _destination(self) -> str:
+        """None as long as the train has to pass a signal at which its run would end."""
+        to, last_stops = self._itinerary.uses[-1][1].end.post, self.layout.network.last_stops
+        passes = any(
+            signal.post == to and signal.place in last_stops for signal, _ in self._to_come
+        )
+        return "" if passes or self._itinerary.is_endless else to
+
+    def _passes(self, post: Post, number: str, signal: str) -> None:
+        if not self._to_come or self._to_come[0][0].name != signal:
+            return
+        del self._to_come[0]
+        self._is_gone |= self._itinerary.is_endless and not self._to_come
+        self._prescribe(number)
+        running, to = post.territory.trains.get(number), self._destination()
+        if running and running.train.booking.to != to:
+            train = running.train._replace(track=running.train.booking._replace(to=to).text)
+            post.territory.trains[number] = running._replace(train=train)
 
     def not_at_rest(self) -> frozenset[str]:
         found = set[str]()
@@ -106,7 +135,7 @@ class _Runs:
             stretches[at] for signal, route in itinerary.uses for at in (signal.place, route.end)
         ]
         room_m = [berth.length_m - STAND_OFF_M for berth in berths if berth.opposite]
-        booking = Booking(via=itinerary.stops, to=itinerary.uses[-1][1].end.post)
+        booking = Booking(via=itinerary.stops, to=self._destination())
         return Train(
             str(self._sent),
             stretches[first.place].direction,
@@ -121,6 +150,8 @@ class _Runs:
             if isinstance(fact := event.fact, Movement):
                 self._moved_ms = event.time_ms
                 self._is_gone |= isinstance(fact, Gone)
+                if isinstance(fact, Passes):
+                    self._passes(post, fact.train, fact.signal)
             elif isinstance(fact, CommandBegun) and fact.verb == "order":
                 self._ordered = f"{post.name}.{post.parse(fact.line).other}"
 
@@ -133,7 +164,7 @@ class _Runs:
     def _where(self, itinerary: Itinerary, number: str) -> str:
         for post in self.line.posts.values():
             if running := post.territory.trains.get(number):
-                for signal, route in itinerary.uses:
+                for signal, route in (*self._to_come, *itinerary.uses):
                     if (signal.post, signal.name) == (post.name, running.waiting_at):
                         end = self.layout.network.stretches[route.end].piece
                         return f"at {post.name}.{signal.name} on its way to {route.end.post}.{end}"

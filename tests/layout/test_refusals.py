@@ -43,7 +43,7 @@ CASES = [
     ("line", ['layout posts = ["A", "P", "B", "../x"]'], "cannot be a name"),
     ("line", ['layout posts = ["A", "P", "B", "Nul"]'], "cannot be the name of a file"),
     ("line", ['layout posts = ["A", "P", "B", "C"]'], "Post C has no file C.toml"),
-    ("line", ['B track down-platform to = "A.down-platform"'], "runs in a circle"),
+    ("line", ['B track down-platform to = "down-in"'], "runs in a circle within B"),
     ("line", ['B track down-platform direction = "up"'], "keeps its direction"),
     ("line", ['A track down-platform to = "P.down-in"'], "must lead to a stretch of A"),
     ("line", ["B track down-in to"], "must lead to a stretch of B"),

@@ -207,7 +207,8 @@ def track_findings(plan: TrackPlan, layout: Layout) -> Iterator[Finding]:
                     text = f"{rear} leads to {name}, but is no leg of the points {stretch.points}."
                     remedy = "Name it as to or as to_reversed."
                 yield Finding(plan.table(place).where("trailed_from"), "track", f"{text} {remedy}")
-        for leg, onward in (("to", stretch.to), ("to_reversed", stretch.to_reversed)):
+        legs = (("to", stretch.to), ("to_reversed", stretch.to_reversed))
+        for leg, onward in () if plan.network.is_winding else legs:
             step = order[onward.post] - order[place.post] if onward else 0
             if onward and step and (step > 0) != (stretch.direction == "down") and not is_up_way:
                 text = f"{name} runs {stretch.direction} to {onward.post}, against the order of"
