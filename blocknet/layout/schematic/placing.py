@@ -11,9 +11,14 @@ from blocknet.layout.schematic.spacing import Size, Spacing, leaders, left_to_ri
 from blocknet.railway.network import Network
 
 
-@lru_cache(maxsize=8)
-def schematic_of(network: Network) -> Schematic:
-    rough = unranked(network)
+def schematic_of(network: Network, own: str = "") -> Schematic:
+    """Where the track winds, each post has its own, with its neighbours on either hand."""
+    return _schematic(network, own if network.is_winding else "")
+
+
+@lru_cache(maxsize=16)
+def _schematic(network: Network, own: str) -> Schematic:
+    rough = unranked(network, own)
     _loosen(rough)
     schematic = Schematic(ranked(rough, plain_columns(rough)), rough.links, rough.abreast)
     drawn = set()
@@ -58,7 +63,7 @@ def lanes_of(schematic: Schematic, columns: Mapping[Mark, int], margin: int) -> 
 
 
 def _loosen(schematic: Schematic) -> None:
-    """Give up sections abreast, and then diamonds, where they contradict the order of the track."""
+    """Give up sections abreast, then bends, then diamonds, where they contradict the rest."""
     while True:
         try:
             left_to_right(schematic, leaders(schematic))
@@ -66,6 +71,10 @@ def _loosen(schematic: Schematic) -> None:
             circle = set(error.args[1])
             if marks := next((marks for marks in schematic.abreast if marks[0] in circle), None):
                 schematic.abreast.remove(marks)
+            elif bends := [k for k in schematic.links if k.one.leg.bends and k.one in circle]:
+                schematic.links.remove(bends[0])
+                for end in (bends[0].one, bends[0].other):
+                    end.kind, end.leg = Kind.END, end.leg.cut()
             else:
                 next(k for k in schematic.links if k.diamonds and k.one in circle).diamonds.pop()
         else:

@@ -4,21 +4,21 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from blocknet.layout.schematic.marks import CrossLink, Kind, Mark, Schematic
-from blocknet.layout.schematic.pieces import AHEAD, LEFT, RIGHT, Piece, piece_of, pieces_of
+from blocknet.layout.schematic.pieces import AHEAD, DOWN, LEFT, RIGHT, Piece, piece_of, pieces_of
 from blocknet.railway.network import Network
 from blocknet.railway.track import UP_WAY, Place
 
 _End = tuple[Place, int]  # a piece, and its left or right end
 
 
-def unranked(network: Network) -> Schematic:
+def unranked(network: Network, own: str) -> Schematic:
     """With its runs in no particular order."""
-    return _Runs(network).schematic()
+    return _Runs(network, own).schematic()
 
 
 class _Runs:
-    def __init__(self, network: Network) -> None:
-        self.network, self.pieces = network, pieces_of(network)
+    def __init__(self, network: Network, own: str) -> None:
+        self.network, self.pieces = network, pieces_of(network, own)
         self.runs: list[list[Mark]] = []
         self.links: list[CrossLink] = []
         # Where a piece crosses others: the link at this end of it does so.
@@ -39,14 +39,19 @@ class _Runs:
                 run_of[place] = marks
                 self.runs.append(marks)
         for ((place, side), to), left in self.ports.items():
-            if to and side == RIGHT and left.kind != Kind.JOINT:
+            if to and left.leg.bends:
+                if place < to:
+                    self._join(left, self.ports[(to, side), place])
+            elif to and side == RIGHT and left.kind != Kind.JOINT:
                 self._join(left, self.ports[(to, LEFT), place])
         return Schematic(self.runs, self.links, self._sections())
 
     def _turns(self, piece: Piece, side: int) -> bool:
-        """Whether this end is on the branch of its neighbour's points."""
+        """Whether this end is on the branch of its neighbour's points, or doubles back."""
         leg = piece.legs[side][0]
-        return bool(leg.to and not leg.end and self.pieces[leg.to].leg_to(1 - side, piece.place))
+        if not leg.to or leg.end:
+            return False
+        return leg.bends or bool(self.pieces[leg.to].leg_to(1 - side, piece.place))
 
     def _choose_crossings(self) -> None:
         """Of a diamond's two pieces, the one that has to turn anyway goes across the other."""
@@ -99,7 +104,7 @@ class _Runs:
         for way, stretch in piece.ways.items():
             side = AHEAD[way]
             equipment = (
-                (Kind.ENTRY, way * stretch.entry, length_m / 2),
+                (Kind.ENTRY, stretch.direction * stretch.entry, length_m / 2),
                 (Kind.DISTANT, stretch.distant, stretch.distant_m),
                 (Kind.RELEASE_RAIL, ", ".join(stretch.releases), 0.0),
                 (Kind.SHUNT_SIGNAL, stretch.shunt_signal, 0.0),
@@ -129,17 +134,21 @@ class _Runs:
 
     def _sections(self) -> list[list[Mark]]:
         """The two lines of a double line have no joint, so only these keep them side by side."""
-        between: dict[frozenset[str], list[Mark]] = {}
+        between: dict[tuple[str, ...], list[Mark]] = {}
         for mark in (mark for run in self.runs for mark in run if mark.kind == Kind.MIDDLE):
             if len(mark.piece.ways) == 1 and mark.piece.stretch.section:
-                posts = frozenset((mark.piece.place.post, _rear_post(self.pieces, mark.piece)))
-                between.setdefault(posts, []).append(mark)
-        return [marks for posts, marks in between.items() if len(posts) > 1 < len(marks)]
+                posts = (_rear_post(self.pieces, mark.piece), mark.piece.place.post)
+                between.setdefault(posts if DOWN in mark.piece.ways else posts[::-1], []).append(
+                    mark
+                )
+        return [marks for posts, marks in between.items() if len(set(posts)) > 1 < len(marks)]
 
 
 def _rear_post(pieces: Mapping[Place, Piece], piece: Piece) -> str:
-    post, side = piece.place.post, 1 - AHEAD[piece.stretch.direction]
+    post, side = piece.place.post, 1 - piece.side_ahead(piece.stretch)
     leg = piece.legs[side][0]
-    while leg.to and not leg.end and leg.to.post == post:
+    while leg.to and not (leg.end or leg.bends):
+        if leg.to.post != post:
+            return leg.to.post
         leg = pieces[leg.to].legs[side][0]
-    return leg.to.post if leg.to else post
+    return post

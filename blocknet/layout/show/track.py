@@ -8,8 +8,9 @@ from rich.console import Console
 from rich.text import Text
 
 from blocknet.layout.model import Layout
+from blocknet.layout.schematic.bearings import Bearings
 from blocknet.layout.schematic.marks import SIGNALS, CrossLink, Kind, Mark
-from blocknet.layout.schematic.pieces import AHEAD, DOWN, ELSEWHERE, LEFT, RIGHT, UP
+from blocknet.layout.schematic.pieces import DOWN, ELSEWHERE, LEFT, RIGHT, UP
 from blocknet.layout.schematic.placing import lanes_of, schematic_of
 from blocknet.layout.show.rows import DiagramRow, is_for_up_trains, rows_of
 from blocknet.railway.track import BUFFER_STOP, SAND_DRAG, TRAP
@@ -36,6 +37,7 @@ class _Page:
     def __init__(self, layout: Layout, console: Console) -> None:
         self.layout, self.console = layout, console
         self.schematic = schematic_of(layout.network)
+        self.turned = Bearings(layout.network).turned
         self.rows = list(rows_of(layout, self.schematic))
         row_of = {
             mark: index
@@ -57,7 +59,8 @@ class _Page:
             yield from self._heading(row.heading) if row.heading else self._row(row)
 
     def _heading(self, name: str) -> Iterator[Text]:
-        title = self.layout.posts[name].title
+        turned = "down is ↑ here" * (name in self.turned)
+        title = " · ".join(filter(None, (self.layout.posts[name].title, turned)))
         heading = Text.assemble((name, "bold blue"), f" · {title}" if title else "", " ")
         *overflow, heading = heading.wrap(self.console, self.width, overflow="fold")
         for words in overflow:
@@ -112,7 +115,7 @@ def _described(mark: Mark) -> tuple[str, Text]:
         case Kind.MIDDLE:
             stretch = piece.stretch
             name = f"{stretch.piece} (track {stretch.track})" if stretch.track else stretch.piece
-            arrow = "↕" if stretch.opposite else "↑↓"[AHEAD[stretch.direction]]
+            arrow = "↕" if stretch.opposite else "↑↓"[piece.side_ahead(stretch)]
             return arrow, Text(f"{name} {stretch.length_m:g} m", "dim")
         case Kind.RELEASE_RAIL:
             axle = " by the first axle" if piece.stretch.first_axle else ""
@@ -137,5 +140,9 @@ def _link_words(link: CrossLink) -> Text:
         faces = leg.to is None or is_for_up_trains(branch) == (branch.side == LEFT)
         words = f" {leg.lie} {'for' if faces else 'from'} {onward}"
         parts.append(Text.assemble((branch.piece.stretch.points, "bold cyan"), words))
+    if branch.leg.bends:
+        posts = {branch.piece.place.post, link.other.piece.place.post}
+        far = link.other.piece.place if len(posts) > 1 else link.other.piece.place.stretch
+        parts.append(Text(f"{branch.piece.place.stretch} joins {far}"))
     parts += [Text(f"{mark.name} crosses {mark.piece.place.stretch}") for mark in link.diamonds]
     return Text("; ").join(parts)

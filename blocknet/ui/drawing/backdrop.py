@@ -6,11 +6,11 @@ from itertools import pairwise
 from typing import Final, NamedTuple
 
 from blocknet.layout.schematic.marks import SIGNALS, CrossLink, Kind, Mark
-from blocknet.layout.schematic.pieces import AHEAD, ELSEWHERE, LEFT, RIGHT
+from blocknet.layout.schematic.pieces import ELSEWHERE, LEFT, RIGHT
 from blocknet.railway.track import BUFFER_STOP, SAND_DRAG, TRAP
 from blocknet.ui.drawing import palette
 from blocknet.ui.drawing.canvas import Canvas, clip, width_of
-from blocknet.ui.drawing.lanes import LONGEST_NAME, Lanes
+from blocknet.ui.drawing.lanes import LONGEST_NAME, Lanes, onward_label
 
 TIGHT, USUAL, ROOMY = range(3)  # signals on the track, beside it where free, or always beside it
 RAIL: Final = "━"
@@ -74,7 +74,7 @@ class Backdrop:
         for mark in middles:
             self._section_arrow(mark)
         for mark in marks:
-            if mark.leg.end == ELSEWHERE and mark.kind == Kind.END:
+            if mark.leg.end == ELSEWHERE and mark.kind == Kind.END and not mark.leg.is_cut:
                 self._onward_label(mark)
 
     def cell(self, mark: Mark) -> Cell:
@@ -95,7 +95,9 @@ class Backdrop:
             self.canvas.put(columns[mark], y, rails, self._ink(mark))
         for end in (mark for mark in (run[0], run[-1]) if mark.kind == Kind.END):
             shapes = _ENDS.get(end.leg.end, "╌╌")
-            self.canvas.put(columns[end], y, shapes[end.side], self._ink(end))
+            shape = onward_label(end) if end.leg.is_cut else shapes[end.side]
+            x = columns[end] - (width_of(shape) - 1) * end.side
+            self.canvas.put(x, y, shape, palette.DIM if end.leg.is_cut else self._ink(end))
 
     def _link(self, link: CrossLink) -> None:
         top, bottom = sorted((link.one, link.other), key=self.cell)
@@ -161,7 +163,7 @@ class Backdrop:
 
     def _section_arrow(self, middle: Mark) -> None:
         ways, (x, y) = middle.piece.ways, self.cell(middle)
-        arrows = "◂▸" if len(ways) > 1 else "◂▸"[AHEAD[middle.piece.stretch.direction]]
+        arrows = "◂▸" if len(ways) > 1 else "◂▸"[middle.piece.side_ahead(middle.piece.stretch)]
         if any(s.section for s in ways.values()) and self.holds(x, y, len(arrows), RAIL):
             self.canvas.put(x, y, arrows, self._ink(middle))
 
@@ -169,8 +171,7 @@ class Backdrop:
         """The post that the track goes on to, unless its name is there already."""
         if not end.leg.to or end.leg.to.post in self.posts:
             return
-        name, (x, y) = clip(end.leg.to.post, 12), self.cell(end)
-        label = f"→{name}" if end.side == RIGHT else f"{name}←"
+        label, (x, y) = onward_label(end), self.cell(end)
         size = width_of(label)
         beyond, within = (x + 2, x - size + 1) if end.side == RIGHT else (x - size - 1, x)
         for start, row in ((beyond, y), (within, y - 1), (within, y + 1)):

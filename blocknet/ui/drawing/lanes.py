@@ -8,11 +8,11 @@ from typing import Final
 
 from blocknet.layout.model import Layout
 from blocknet.layout.schematic.marks import SIGNALS, Kind, Mark, Schematic
-from blocknet.layout.schematic.pieces import AHEAD, LEFT, RIGHT, Piece, piece_of
+from blocknet.layout.schematic.pieces import LEFT, RIGHT, Piece, piece_of
 from blocknet.layout.schematic.placing import lanes_of, schematic_of
 from blocknet.layout.schematic.spacing import Size, Spacing
 from blocknet.railway.track import Place
-from blocknet.ui.drawing.canvas import width_of
+from blocknet.ui.drawing.canvas import clip, width_of
 
 # What room is kept for at signals and points. A signal on the open line mostly finds its own.
 NAMES, STATION_NAMES, NUMBERS, BARE, DENSE = range(5)
@@ -60,7 +60,9 @@ class Lanes:
         if place not in network.stretches or piece_of(network, place) not in self.marks:
             return None
         stretch, marks = network.stretches[place], self.marks[piece_of(network, place)]
-        at_m = along_m if AHEAD[stretch.direction] == RIGHT else stretch.length_m - along_m
+        at_m = (
+            along_m if marks[0].piece.side_ahead(stretch) == RIGHT else stretch.length_m - along_m
+        )
         at_m = min(max(at_m, 0.01), stretch.length_m - 0.01)
         marks = [mark for mark in marks if mark.kind not in (Kind.MIDDLE, Kind.ENTRY)]
         index = bisect_left(marks, at_m, key=lambda mark: mark.at_m)
@@ -86,8 +88,13 @@ class Lanes:
                 break
         return window, spacing, detail
 
+    def _viewpoint(self) -> str:
+        """An office sees the track as its boxes do."""
+        tracks = self.layout.network.tracks
+        return min((post for post in self.named or () if post in tracks), default="")
+
     def _windows(self) -> Iterator[Schematic]:
-        whole = schematic_of(self.layout.network)
+        whole = schematic_of(self.layout.network, self._viewpoint())
         if self.named is None:
             yield whole
             return
@@ -124,6 +131,9 @@ class Lanes:
             after += label(mark.name) - before
         elif mark.kind in (Kind.JOINT, Kind.RELEASE_RAIL, Kind.ENTRY):
             after = 0
+        elif mark.kind == Kind.END and mark.leg.is_cut:
+            size = width_of(onward_label(mark))
+            before, after = (size - 1, 1) if mark.side == RIGHT else (0, size + 1)
         elif mark.kind == Kind.BRANCH:
             before, after = (mark.side == LEFT) * (1 - space), 1 + (space or mark.side == RIGHT)
         elif mark.kind == Kind.MIDDLE and stretch.track:
@@ -133,6 +143,12 @@ class Lanes:
         elif mark.kind == Kind.MIDDLE:
             after = space + is_section * len(mark.piece.ways)
         return Size(before, after, _OWN_TRACK_SHARE if mark.piece.place.post == self.own else 1.0)
+
+
+def onward_label(end: Mark) -> str:
+    """The post that the track goes on to."""
+    name = clip(end.leg.to.post, 12) if end.leg.to else ""
+    return f"→{name}" if end.side == RIGHT else f"{name}←"
 
 
 @lru_cache(maxsize=32)

@@ -6,7 +6,7 @@ from typing import Final
 from blocknet.apparatus.parts import Lever
 from blocknet.layout.model import Layout
 from blocknet.layout.schematic.marks import CrossLink, Kind, Mark
-from blocknet.layout.schematic.pieces import AHEAD, RIGHT
+from blocknet.layout.schematic.pieces import RIGHT
 from blocknet.post.machine import Post
 from blocknet.railway.running import STAND_OFF_M, Running
 from blocknet.railway.track import Place
@@ -125,12 +125,14 @@ class Strip(Canvas):
 
     def _train(self, number: str, points: list[_Point], lamp: bool | None, wrecked: bool) -> bool:
         """In the lane of its head, as far back as it lies in that lane. False if out of sight."""
-        found = [at for point in points if (at := self._lanes.find(*point))]
+        found = [(*at, point[0]) for point in points if (at := self._lanes.find(*point))]
         if not found:
             return False
-        (head, mark), run_of = found[0], self._lanes.schematic.run_of
-        tail = [x for x, other in found if run_of[other] == run_of[mark]][-1]
-        side = AHEAD[self._lanes.layout.network.stretches[points[0][0]].direction]
+        (head, mark, place), run_of = found[0], self._lanes.schematic.run_of
+        side = mark.piece.side_ahead(self._lanes.layout.network.stretches[place])
+        in_lane = [x for x, other, _ in found if run_of[other] == run_of[mark]]
+        # Where a ring is cut open, the rest of it may lie at the far end of the lane.
+        tail = [x for x in in_lane if (x <= head if side == RIGHT else x >= head)][-1]
         body, y = number.center(abs(head - tail) - 1), self.backdrop.cell(mark).y
         size = width_of(body)
         head = max(head, size + 1) if side == RIGHT else min(head, self.width - size - 2)
