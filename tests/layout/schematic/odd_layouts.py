@@ -197,9 +197,11 @@ def layout_named(name):
     return load_layout(LAYOUTS / rest if rest else name)
 
 
+# These cannot be read from left to right alone, so test_windings.py reads them.
+WINDING = [f.name for f in sorted(LAYOUTS.iterdir()) if load_layout(f).network.is_winding]
 NAMES = [
     *(name for name in shipped_layouts() if name != "workshop"),
-    *(f"tests:{folder.name}" for folder in sorted(LAYOUTS.iterdir())),
+    *(f"tests:{folder.name}" for folder in sorted(LAYOUTS.iterdir()) if folder.name not in WINDING),
     *(name for name in ODD if name != "spiral"),
     "ladder:6",
     *(f"lot:{seed}" for seed in (0, 3, 7, 9)),

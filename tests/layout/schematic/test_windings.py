@@ -8,12 +8,11 @@ from rich.console import Console
 from blocknet.layout.schematic.marks import Kind
 from blocknet.layout.show.track import track_diagram
 from blocknet.ui.drawing.strip import draw_strip
+from tests.layout.schematic.odd_layouts import WINDING
 from tests.layout.schematic.reading import followed, piece_at
 from tests.railway.stations import station
 from tests.signaller.automatic import Shift
-from tests.ui.drawing.test_strip import middles, rails
-
-NAMES = ["ring", "spurs", "single-ring", "balloon", "single-balloon", "triangle", "single-triangle"]
+from tests.ui.drawing.test_strip import ARMS, middles, rails
 
 
 def round_the_bends(rows, pieces):
@@ -32,7 +31,7 @@ def round_the_bends(rows, pieces):
                 yield first(x, y, step), first(x, low, step)
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", WINDING)
 def test_each_joint_is_drawn_or_marked_at_both_ends_and_no_other(name):
     layout = station(name)
     strip = draw_strip(layout, {}, 900)
@@ -50,6 +49,20 @@ def test_each_joint_is_drawn_or_marked_at_both_ends_and_no_other(name):
         for place, rears in layout.network.behind.items()
         for rear in rears
     }
+
+
+@pytest.mark.parametrize("name", WINDING)
+def test_at_80_columns_a_post_has_each_of_its_signals_with_down_to_the_right(name):
+    layout = station(name)
+    for own, track in layout.network.tracks.items():
+        strip = draw_strip(layout, {}, 80, own)
+        drawn = {
+            (mark.name, re.match(ARMS, strip.text.split("\n")[y][x:])[0])
+            for mark, (x, y) in strip.backdrop.signals.items()
+            if mark.kind == Kind.SIGNAL and mark.piece.place.post == own
+        }
+        arms = {"down": "┝┄", "up": "┄┥"}
+        assert drawn == {(s.signal, arms[s.direction]) for s in track.values() if s.signal}
 
 
 @pytest.mark.parametrize(("own", "order"), [("S", "QSP"), ("P", "SPQ"), ("Q", "PQS")])
