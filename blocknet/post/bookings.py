@@ -1,6 +1,7 @@
 """Reading a train's particulars, and refusing a train that could not do what they say."""
 
 from collections.abc import Iterator
+from math import inf
 from typing import Final
 
 from blocknet.decoding import MAX_TEXT_CHARS
@@ -13,7 +14,7 @@ from blocknet.railway.crossings import ways_in
 from blocknet.railway.running import STAND_OFF_M
 from blocknet.railway.sidings import accesses
 from blocknet.railway.track import BUFFER_STOP, Place, Stretch
-from blocknet.railway.train import MAX_LENGTH_M, Train
+from blocknet.railway.train import BEING_SHUNTED, MAX_LENGTH_M, Train
 from blocknet.text import find, lookup
 
 _PARTICULARS: Final = (
@@ -60,7 +61,7 @@ def put_on(layout: Layout, post: PostLayout, train: Train) -> tuple[Train, str]:
         if found := journeys.journey(layout.network, start, booking, train.length_m):
             booking = _with_track_placed(layout, found, booking)
             text = journeys.deciding(layout.network, start, booking).text
-            if len(text) > MAX_TEXT_CHARS:
+            if len(text + BEING_SHUNTED) > MAX_TEXT_CHARS:
                 raise BadInput("That is more stops and tracks than a train can carry. Book fewer.")
             return train._replace(track=text), start.stretch
     raise BadInput(*_why_not(layout, starts, booking, train.length_m))
@@ -152,19 +153,38 @@ def _with_shunt_placed(
     track = network.tracks[shunt.post]
     if length_m + STAND_OFF_M > track[shunt.siding].length_m:
         raise BadInput(f"shunt: at {length_m:g} m the train does not fit on {siding}. Shorten it.")
-    found = accesses(network, shunt.post, shunt.siding)
-    fitting = (name for name in found if length_m + STAND_OFF_M <= track[name].length_m)
-    placed = [booking._replace(shunt=shunt._replace(start=name)) for name in fitting]
+    plain = booking._replace(shunt=None)
 
-    def can(wanted: Booking) -> bool:
-        return any(journeys.journey(network, start, wanted, length_m) for start in starts)
+    def reversals(wanted: Booking, length_m: float = length_m) -> float:
+        found = (journeys.journey(network, start, wanted, length_m) for start in starts)
+        return next((journey.reversals for journey in found if journey), inf)
 
-    if chosen := next(filter(can, placed), None):
-        return chosen
-    if not can(plain := booking._replace(shunt=None)):
+    if (fewest := reversals(plain)) == inf:
         return plain  # to be refused for what else is wrong with it
+    placed, too_short = [], []
+    for access in accesses(network, shunt.post, shunt.siding).values():
+        wanted = booking._replace(shunt=shunt._replace(start=access.start))
+        stands = (track[name] for name in (access.start, *access.halts))
+        shortest = min(stands, key=lambda stretch: stretch.length_m)
+        if length_m + STAND_OFF_M > shortest.length_m:
+            too_short += [shortest] * (reversals(wanted, 0.0) < inf)
+        elif reversals(wanted) < inf:
+            placed.append(wanted)
+    if placed and reversals(placed[0]) > fewest:
+        # A train that could run on is not sent into a bay, and so back, for a shorter shunt.
+        ends = {place.post for place, s in network.stretches.items() if not (s.to or s.end)}
+        if booking.to or any(reversals(plain._replace(to=end)) == fewest for end in ends):
+            return min(placed, key=reversals)
+    if placed:
+        return placed[0]
+    if piece := max(too_short, key=lambda stretch: stretch.length_m, default=None):
+        raise BadInput(
+            f"shunt: on its way to {siding} the train must stand on {piece.piece}, "
+            f"which takes {piece.length_m - STAND_OFF_M:g} m. Shorten it."
+        )
     raise BadInput(
-        f"shunt: the train stops at no signal that is one movement from {siding}. Remove it."
+        f"shunt: no shunting movements lead to {siding} from a signal that the train comes to. "
+        "Remove it."
     )
 
 

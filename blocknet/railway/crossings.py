@@ -11,7 +11,7 @@ from functools import lru_cache
 from blocknet.railway.booking import Booking
 from blocknet.railway.journeys import journey, ways_for
 from blocknet.railway.network import Network, Way
-from blocknet.railway.sidings import accesses
+from blocknet.railway.sidings import why_siding_taken
 from blocknet.railway.track import BUFFER_STOP, Place, can_reverse
 from blocknet.railway.train import Sighting
 
@@ -99,17 +99,7 @@ class Crossings:
 
     def why_siding_taken(self, way: Way, seen: Sighting) -> str:
         """Why a train may not draw up for its shunt yet: it would shut another into the siding."""
-        network, shunt = self._network, seen.booking.shunt
-        if not shunt or way.path[-1] != (shunt.post, shunt.start):
-            return ""
-        siding = Place(shunt.post, shunt.siding)
-        inside = set(map(str, network.conflicts(siding)))
-        access = set(map(str, accesses(network, *siding)[shunt.start].path))
-        for other in (other for other in self._trains if other.number != seen.number):
-            is_bound = other.booking.shunt and other.booking.shunt[:2] == siding
-            if {other.stretch, other.tail_stretch} & (inside | access if is_bound else inside):
-                return f"train {other.number} must come out of {shunt.siding} first"
-        return ""
+        return why_siding_taken(self._network, way.path[-1], seen, self._trains)
 
     def is_wanted(self, way: Way) -> str:
         """A train from the other way that is booked for this track and no other."""

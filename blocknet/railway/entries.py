@@ -176,6 +176,7 @@ class Entries:
         let_in = (*self._announced.values(), *sum(self.heard_open.values(), ()))
         reached = self._lookout.open_ways(self._trains.values(), let_in)
         for running in self._trains.values():
+            reached.update(shunting.track_kept(self._post.network, self._post.name, running))
             if running.shunt_to and (
                 move := shunting.find(self._lookout, running, running.shunt_to)
             ):

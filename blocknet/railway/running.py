@@ -29,6 +29,8 @@ class Running(NamedTuple):
     shunt_to: str = ""  # the piece that it is being shunted to
     stabled: bool = False  # shunting has left it where no signal can start it
     stands_until_ms: float = 0.0  # while it changes ends, or before it is taken off at a terminus
+    siding: str = ""  # that of its booked shunt, from when it is in it until it is back
+    back_to: str = ""  # the stretch where that shunt began
 
     @property
     def tail_m(self) -> float:
@@ -109,7 +111,8 @@ class Running(NamedTuple):
         if self.overhangs or not all(path):
             return None
         train = self.train._replace(direction=track[path[0]].direction, at_sight=False)
-        return Running(train, path, under.end_m(track) - max(0.0, under.tail_m))
+        head_m = under.end_m(track) - max(0.0, under.tail_m)
+        return Running(train, path, head_m, siding=self.siding, back_to=self.back_to)
 
     def reach_on(self, track: Track, stretch: Stretch) -> tuple[float, float] | None:
         """From where to where it takes up a stretch, whichever way it faces on that piece."""
@@ -131,4 +134,5 @@ class Running(NamedTuple):
 
     def sighting(self, post: str, track: Track) -> Sighting:
         head = self.onward or (post, self.path[-1])
-        return self.train.sighting(head, (post, self.tail_stretch(track)), bool(self.waiting_at))
+        seen = self.train.sighting(head, (post, self.tail_stretch(track)), bool(self.waiting_at))
+        return seen.shunted() if self.shunt_to or self.stabled else seen

@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from blocknet.apparatus.refusal import Refusal
 from blocknet.railway.lookout import Lookout
+from blocknet.railway.network import Network
 from blocknet.railway.running import HAIR_M, STAND_OFF_M, Running, Track
+from blocknet.railway.sidings import Access, accesses
 from blocknet.railway.track import BUFFER_STOP, Place, Stretch, can_reverse
 from blocknet.railway.train import SETTING_BACK_MS
 
@@ -120,11 +122,46 @@ def has_arrived(track: Track, running: Running) -> bool:
     return is_on_it and abs(running.end_m(track) - STAND_OFF_M - running.head_m) <= HAIR_M
 
 
-def ended(track: Track, running: Running) -> Running:
-    """It is a train again if a signal can start it from where it was to go."""
+def booked_access(network: Network, post: str, running: Running) -> Access | None:
+    """That of the shunt which it is to make at this post, or has yet to come back from."""
+    shunt = running.train.booking.shunt
+    if shunt and shunt.post == post:
+        return accesses(network, post, shunt.siding).get(shunt.start)
+    return accesses(network, post, running.siding).get(running.back_to) if running.siding else None
+
+
+def track_kept(network: Network, post: str, running: Running) -> tuple[Place, ...]:
+    """A booked shunt of several movements keeps all its track from the first to the last."""
+    if not (running.shunt_to or running.stabled):
+        return ()
+    access = booked_access(network, post, running)
+    if not (access and access.halts):
+        return ()
+    if running.shunt_to:
+        is_under_way = any(running.shunt_to in (leg.start, leg.end) for leg in access.legs)
+    else:
+        is_under_way = network.tracks[post][running.path[-1]].piece in access.halts
+    return access.path if is_under_way else ()
+
+
+def must_change_ends(track: Track, running: Running) -> bool:
+    """It is back from its siding, but was turned on the way to suit one-way track."""
+    faces_away = running.back_to and track[running.path[-1]].opposite == running.back_to
+    return bool(faces_away) and has_arrived(track, running)
+
+
+def ended(network: Network, post: str, running: Running) -> Running:
+    """It is a train again if a signal can start it from where it was to go, unless it only halts
+    there in the course of its booked shunt."""
+    track, access = network.tracks[post], booked_access(network, post, running)
     stretch = track[running.path[-1]]
     can_start = stretch.signal or (stretch.end == BUFFER_STOP and can_reverse(track, stretch))
-    stabled = not (can_start and has_arrived(track, running))
+    is_halt = access is not None and stretch.piece in access.halts
+    stabled = is_halt or not (can_start and has_arrived(track, running))
+    if access and stretch.piece == access.legs[-1].end:
+        running = running._replace(siding=stretch.piece, back_to=access.start)
+    elif not stabled or must_change_ends(track, running):
+        running = running._replace(siding="", back_to="")
     train = running.train._replace(speed_ms=0.0, at_sight=False)
     return running._replace(train=train, shunt_to="", stabled=stabled)
 

@@ -219,12 +219,14 @@ class Territory:
 
     def _end_shunt(self, running: Running, move: shunting.ShuntingMove | None) -> None:
         number, piece = running.train.number, running.shunt_to
-        self.trains[number] = shunting.ended(self.track, running)
+        self.trains[number] = shunting.ended(self.post.network, self.post.name, running)
         text = f"Train {number} has been shunted to {piece}"
         if move is None:
             text = f"Train {number} has stopped short: the points do not lie for {piece}"
         self.post.note(text, (SetBack if move and move.backwards else Halts)(*self._where(number)))
         self._sections.shunted(number)
+        if shunting.must_change_ends(self.track, running):
+            self._reverse(self.trains[number])
 
     def _at_buffer_stop(self, running: Running) -> None:
         """It ends its run here, or reverses, or else stays until it is shunted away."""

@@ -10,6 +10,7 @@ AT_SIGHT_MS: Final = 11.0  # 40 km/h, past a signal on a written order
 SHUNTING_MS: Final = 7.0  # 25 km/h
 SETTING_BACK_MS: Final = 3.0
 MAX_LENGTH_M: Final = 400.0
+BEING_SHUNTED: Final = " being shunted"  # ends the booking of a sighting, which cannot grow
 
 INCIDENTS: Final = {
     "loses lamp": "its tail lamp goes out",
@@ -66,6 +67,14 @@ class Sighting(NamedTuple):
     @property
     def booking(self) -> Booking:
         return read_booking(self.track)
+
+    @property
+    def is_shunted(self) -> bool:
+        """It is on a shunting move, or one has left it where no signal can start it."""
+        return self.track.endswith(BEING_SHUNTED)
+
+    def shunted(self) -> "Sighting":
+        return self._replace(track=self.track + BEING_SHUNTED)
 
 
 def run(train: Train, room_m: float, step_s: float, limit_ms: float = inf) -> tuple[float, float]:

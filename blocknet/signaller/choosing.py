@@ -34,6 +34,8 @@ def lies_set(view: Outlook, route: Route) -> bool:
 
 def why_stays(view: Outlook, signal: Signal, seen: Sighting) -> str:
     """Why a train that comes to a signal has no use for it yet, or none at all."""
+    if seen.is_shunted:
+        return f"Train {seen.number} is being shunted, and is not coming to {signal.name} yet."
     if (shunt := seen.booking.shunt) and signal.place == (shunt.post, shunt.start):
         return (
             f"Keep {signal.name} at stop: train {seen.number} is to be shunted to {shunt.siding}."

@@ -55,6 +55,7 @@ from blocknet.railway.movements import (
     Removed,
     SetBack,
 )
+from blocknet.railway.shunting import booked_access
 from blocknet.signaller.memo_calls import WARNING, count, hear, telephoned, want
 from blocknet.signaller.routes import Route, Signal
 from blocknet.signaller.survey import Survey
@@ -102,7 +103,9 @@ def posts_ahead(post: Post, routes: Iterable[Route]) -> list[str]:
 
 def _train(post: Post, own: Survey, movement: Movement, time_ms: float) -> None:
     memo, number = post.memo, movement.train
-    if isinstance(movement, SetBack | Removed):
+    if isinstance(movement, Removed) or (
+        isinstance(movement, SetBack) and f"siding {number}" not in memo
+    ):
         for key in [key for key in memo if key.startswith("used ") and memo[key] == number]:
             del memo[key]
     if visit := memo.get(key := f"siding {number}"):
@@ -112,8 +115,8 @@ def _train(post: Post, own: Survey, movement: Movement, time_ms: float) -> None:
             isinstance(movement, Passes) and movement.authority != "shunt"
         ):
             del memo[key]
-    if not isinstance(movement, Passes | Passed):
-        return
+    if not isinstance(movement, Passes | Passed) or f"siding {number}" in memo:
+        return  # a booked shunt comes back, so nothing is blocked behind it
     signal = own.signals[movement.signal]
     if memo.get(f"offered {signal.rear}") == number:
         del memo[f"offered {signal.rear}"]
@@ -220,7 +223,8 @@ def _command(post: Post, own: Survey, begun: CommandBegun, time_ms: float) -> No
                 count(post, f"tried {first}", time_ms)
     elif verb == "shunt" and (running := post.territory.trains.get(item)):
         booked = running.train.booking.shunt
-        if booked and booked[:2] == (post.name, running.shunt_to):
+        access = booked_access(post.network, post.name, running)
+        if booked and access and running.shunt_to in (leg.end for leg in access.legs):
             memo[f"siding {item}"] = (booked.start, booked.siding, booked.until_ms)
     elif verb == "beat":
         memo.pop(f"rung {item}", None)

@@ -125,6 +125,8 @@ class Outlook:
             return ""
         if number := self.train_on(places):
             return f"train {number} is on {f'track {route.track}' if route.track else 'the line'}"
+        if self.shunted.intersection(places):
+            return "a shunting move is in the way"
         for peer, link in self.post.links.items():
             if peer in route.posts and not link.up:
                 return f"the track at {peer} cannot be seen while the link is down"

@@ -107,6 +107,8 @@ def _why_in_use(view: Outlook, field: str) -> str:
     for signal, route in view.own.permissions[field]:
         if number := view.train_on({*route.path[-2:], *_last_two(view, route)}):
             return f"train {number} is on the single line"
+        if view.shunted.intersection(route.path[-2:]):
+            return "a shunting move needs the single line"
         is_ordered = signal.name in view.post.territory.orders.values()
         is_going = is_ordered or view.train_on(route.path)
         if is_begun(view, route) or (is_going and signal.route_as_set(view.box) is route):

@@ -19,7 +19,7 @@ from blocknet.apparatus.parts import NORMAL, REVERSED, BoxSpec, Parts, WireSpec
 from blocknet.apparatus.refusal import Refusal
 from blocknet.layout.model import Layout, PostLayout
 from blocknet.railway.crossings import is_running_line
-from blocknet.railway.network import Way
+from blocknet.railway.network import Network, Way
 from blocknet.railway.running import STAND_OFF_M
 from blocknet.railway.track import BUFFER_STOP, Place
 from blocknet.railway.train import MAX_LENGTH_M
@@ -110,7 +110,8 @@ def find_signal(layout: Layout, at: Place) -> Signal:
     for place in approach:
         for rear in network.behind[place]:
             behind = network.stretches[rear]
-            if not (behind.facing or behind.signal or rear in approach):
+            is_on_line = rear in _running_track(network)
+            if is_on_line and not (behind.facing or behind.signal or rear in approach):
                 approach.append(rear)
     ways = [way for way in network.ways_from(at) if way.path and way.end in ("", BUFFER_STOP)]
     ways.sort(key=lambda way: sum(lie.position == REVERSED for lie in way.lies))
@@ -143,6 +144,18 @@ def find_signal(layout: Layout, at: Place) -> Signal:
         stretch.distant,
         is_short or any(route.parts[0].lock for route in routes),
     )
+
+
+@lru_cache(maxsize=8)
+def _running_track(network: Network) -> frozenset[Place]:
+    """All that lies beyond some signal, as a siding that trails into the line does not."""
+    pending = [place for place, stretch in network.stretches.items() if stretch.signal]
+    reached = set(pending)
+    for place in pending:
+        onward = {to for _, to in network.stretches[place].legs if to} - reached
+        reached |= onward
+        pending += onward
+    return frozenset(reached)
 
 
 @lru_cache(maxsize=64)

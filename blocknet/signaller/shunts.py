@@ -1,6 +1,6 @@
 """Shunting: a booked move into a siding and out again, and the shunting signals for any move."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -8,14 +8,15 @@ from blocknet.apparatus.box import Box
 from blocknet.apparatus.parts import REVERSED
 from blocknet.layout.model import PostLayout
 from blocknet.railway import shunting
+from blocknet.railway.network import Lie
 from blocknet.railway.running import Running
-from blocknet.railway.sidings import Access, accesses
+from blocknet.railway.sidings import Access, Leg, accesses
 from blocknet.railway.track import Place
 from blocknet.signaller import strokes
 from blocknet.signaller.choosing import is_begun
 from blocknet.signaller.outlook import Move, Moves, Outlook, wait
 from blocknet.signaller.regress import Held, Plan
-from blocknet.signaller.routes import Setting
+from blocknet.signaller.routes import Route, Setting
 from blocknet.text import clock_time
 
 
@@ -25,24 +26,29 @@ class _Opening(NamedTuple):
 
 
 def shunt_trains(view: Outlook) -> Moves:
-    trains = view.post.territory.trains
+    post, trains = view.post, view.post.territory.trains
+    for running in trains.values():
+        if kept := shunting.track_kept(post.network, post.name, running):
+            view.shunted.update(_with_conflicts(view, kept))
     for running in [running for running in trains.values() if running.shunt_to]:
         yield from _protect(view, running)
     for number, running in trains.items():
-        booked, on = running.train.booking.shunt, running.stands_on(view.post.spec.track)
-        if not on:
+        if not (on := running.stands_on(post.spec.track)):
             continue
-        if visit := view.memo.get(f"siding {number}"):
-            start, siding, until_ms = visit
-            access = accesses(view.post.network, view.post.name, siding)[start]
-            if on.piece == siding:
-                yield from _fetch(view, number, access, until_ms)
-            if on.piece == siding or not (running.stabled or booked):
-                yield from _lock_up(view, access, siding)
-        if booked and (booked.post, booked.start) == (view.post.name, on.name):
-            access = accesses(view.post.network, booked.post, booked.siding)[on.name]
+        access = shunting.booked_access(post.network, post.name, running)
+        if access and running.stabled and on.piece in access.halts:
+            legs = access.way_back if running.siding else access.legs
+            yield from _move(view, number, legs[[leg.start for leg in legs].index(on.piece) :])
+        elif access and on.name == access.start and not running.siding:
             if running.waiting_at and not view.box.levers[on.signal].travel:
-                yield from _move(view, number, access, booked.siding)
+                yield from _begin(view, number, access, access.legs)
+        elif visit := view.memo.get(f"siding {number}"):
+            start, siding, until_ms = visit
+            used = accesses(post.network, post.name, siding)[start]
+            if on.piece == siding:
+                yield from _fetch(view, number, used, until_ms)
+            if on.piece == siding or not (running.stabled or access):
+                yield from _lock_up(view, used, siding)
 
 
 def _fetch(view: Outlook, number: str, access: Access, until_ms: float) -> Moves:
@@ -55,14 +61,23 @@ def _fetch(view: Outlook, number: str, access: Access, until_ms: float) -> Moves
     elif not start.section and any(map(view.crossings.coming_to, lines)):
         yield wait(f"Keep train {number} in the siding until the single line is clear.")
     else:
-        yield from _move(view, number, access, start.piece)
+        yield from _begin(view, number, access, access.way_back)
 
 
-def _move(view: Outlook, number: str, access: Access, piece: str) -> Moves:
-    if why := _why_not_free(view, number, access.path):
+def _begin(view: Outlook, number: str, access: Access, legs: Sequence[Leg]) -> Moves:
+    if view.shunted & _with_conflicts(view, access.path):
+        yield wait(f"Train {number} cannot be shunted yet: another shunting move is in the way.")
+    else:
+        yield from _move(view, number, legs)
+
+
+def _move(view: Outlook, number: str, legs: Sequence[Leg]) -> Moves:
+    """The first of the movements that are left, if there is room for them all."""
+    piece, path = legs[0].end, [place for leg in legs for place in leg.path]
+    if why := _why_not_free(view, number, path) or _why_not_halt(view, number, legs):
         yield wait(f"Train {number} cannot be shunted to {piece} yet: {why}.")
         return
-    plan, levers = Plan(view.box, view.claimed), _opening(view.post.spec, access).levers
+    plan, levers = Plan(view.box, view.claimed), _opening(view.post.spec, legs[0].lies).levers
     try:
         for lever in levers:
             plan.lever(*lever)
@@ -70,13 +85,48 @@ def _move(view: Outlook, number: str, access: Access, piece: str) -> Moves:
         yield wait(f"Train {number} cannot be shunted to {piece} yet: {held.refusal.why}")
         return
     view.claimed.update(lever for lever, _ in levers)
-    view.shunted.update(_with_conflicts(view, access.path))
+    view.shunted.update(_with_conflicts(view, path))
     if plan.steps:
         yield strokes.step(view, plan.steps[0], f"to shunt train {number} to {piece}")
     elif refusal := view.post.territory.why_not_shunt(number, piece):
         yield wait(str(refusal))
     else:
-        yield Move(f"shunt {number} to {piece}", f"Shunt train {number} to {piece}, as booked.")
+        why = f"on its way to {legs[-1].end}" if legs[1:] else "as booked"
+        yield Move(f"shunt {number} to {piece}", f"Shunt train {number} to {piece}, {why}.")
+
+
+def _why_not_halt(view: Outlook, number: str, legs: Sequence[Leg]) -> str:
+    """A halt beyond an exit signal is in the block section, which must be as clear as for a train.
+
+    The single line that the train has come by, and has not left yet, is its own.
+    """
+    post = view.post
+    access = shunting.booked_access(post.network, post.name, post.territory.trains[number])
+    came_by = access and post.spec.track[access.start].opposing
+    halts = _with_conflicts(view, (Place(post.name, leg.end) for leg in legs[:-1]))
+    for signal in view.own.signals.values():
+        for route in signal.routes:
+            is_entered = route.way.section not in (None, came_by) and halts.intersection(route.path)
+            if is_entered and (why := _why_not_enter(view, number, route)):
+                return why
+    return ""
+
+
+def _why_not_enter(view: Outlook, number: str, route: Route) -> str:
+    peer, box = route.end.post, view.box
+    beyond = _with_conflicts(view, (place for place in route.way.path if place.post == peer))
+    if (other := view.train_on(beyond)) and other != number:
+        return f"train {other} is in the section to {peer}"
+    for field in route.line_fields:
+        is_blocked = not (box.fields[field].rod_up or box.spec.fields[field].blocked_at_rest)
+        if is_blocked or f"used {field}" in view.memo:
+            return f"{peer} has not blocked back"
+    if peer in view.post.links and not view.reaches(peer):
+        return f"the link to {peer} is down"
+    if route.permission and not box.fields[route.permission].rod_up:
+        view.asks.append((route.permission, None, None))
+        return f"{peer} has the permission"
+    return ""
 
 
 def _lock_up(view: Outlook, access: Access, siding: str) -> Moves:
@@ -84,8 +134,9 @@ def _lock_up(view: Outlook, access: Access, siding: str) -> Moves:
         return
     plan = Plan(view.box, view.claimed)
     try:
-        for key in _opening(view.post.spec, access).keys:
-            plan.key_home(key)
+        for leg in reversed(access.legs):
+            for key in _opening(view.post.spec, leg.lies).keys:
+                plan.key_home(key)
     except Held:
         return
     if plan.steps:
@@ -93,9 +144,9 @@ def _lock_up(view: Outlook, access: Access, siding: str) -> Moves:
 
 
 @lru_cache(maxsize=64)
-def _opening(post: PostLayout, access: Access) -> _Opening:
+def _opening(post: PostLayout, lies: tuple[Lie, ...]) -> _Opening:
     """A derailer is on no stretch. It is known by the key that the points' key has to pass."""
-    box, points = post.box, [lie[1:] for lie in access.lies]
+    box, points = post.box, [lie[1:] for lie in lies]
     plan = Plan(Box(box))
     try:
         for lie in points:

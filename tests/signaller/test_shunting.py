@@ -94,7 +94,7 @@ def test_a_shunt_that_cannot_be_made_is_refused(layout, particulars, message):
 
 
 def test_a_siding_off_the_way_is_refused():
-    with pytest.raises(BadInput, match=r"one movement from B\.siding"):
+    with pytest.raises(BadInput, match=r"no shunting movements lead to B\.siding"):
         parse_command(load_layout("siding"), "B", "train 2 up shunt B")
 
 

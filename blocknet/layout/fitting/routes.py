@@ -190,8 +190,12 @@ def track_findings(plan: TrackPlan, layout: Layout) -> Iterator[Finding]:
     for place, stretch in stretches.items():
         name, behind, is_up_way = stretch.piece, rears[place], place.stretch.endswith(UP_WAY)
         ways = [Place(place.post, each) for each in (stretch.name, stretch.opposite) if each]
-        if not any(rears[way] or stretches[way].entry for way in ways):
+        both = [stretches[way] for way in ways]
+        is_siding = any(s.end == BUFFER_STOP for s in both) and any(s.to for s in both)
+        if not (is_siding or any(rears[way] or stretches[way].entry for way in ways)):
             text = f"No train can reach {name}. Lead a stretch to it, or give it entry = true."
+            if stretch.to and stretch.name in stretches[stretch.to].trailed_from:
+                text += " A siding to set back into is two-way, with a buffer stop."
             yield Finding(plan.table(place).origin, "track", text)
         elif stretch.section and place not in entered:
             text = (
