@@ -1,6 +1,6 @@
 """How long each train stood, and whom it was waiting for."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from math import inf
 from typing import Final, NamedTuple
@@ -9,6 +9,7 @@ from blocknet.apparatus.parts import NORMAL, REVERSED
 from blocknet.assessment.hindsight import Hindsight, PostPart
 from blocknet.assessment.outages import Outages
 from blocknet.assessment.rota import Rota
+from blocknet.assessment.whereabouts import Visit
 from blocknet.post.commands import Command
 from blocknet.post.events import (
     CommandBegun,
@@ -19,6 +20,7 @@ from blocknet.railway.crossings import berth, ways_in
 from blocknet.railway.movements import (
     Appears,
     Halts,
+    Passes,
     Reverses,
     Waits,
 )
@@ -42,21 +44,29 @@ class Delay(NamedTuple):
     delay_ms: float
 
 
+class _Wait(NamedTuple):
+    train: str
+    where: str
+    cause: str
+    passed_before: int  # each lap of a ring has its own waits
+
+
 class DelayWatch:
     """Show it each event before `line` sees it. Booked stops and shunting are no delay."""
 
     def __init__(
-        self, line: Hindsight, outages: Outages, rota: Rota, taken: Mapping[tuple[str, Place], Way]
+        self, line: Hindsight, outages: Outages, rota: Rota, taken: Mapping[Visit, Way]
     ) -> None:
         self._taken = taken
         self.line, self._outages, self._rota = line, outages, rota
-        self._named: dict[tuple[str, str, str, str], Delay] = {}
+        self._named: dict[tuple[str, _Wait], Delay] = {}
+        self._passed = Counter[tuple[str, str]]()  # by train and signal
         self._automatic: set[str] = set()
-        self._manual_ms: dict[tuple[str, str, str], float] = defaultdict(float)
+        self._manual_ms: dict[_Wait, float] = defaultdict(float)
         self._now_ms = 0.0
         self._may_leave_ms: dict[str, float] = {}
-        self._began_ms: dict[tuple[str, str, str], float] = {}
-        self._delays_ms: dict[tuple[str, str, str], float] = defaultdict(float)
+        self._began_ms: dict[_Wait, float] = {}
+        self._delays_ms: dict[_Wait, float] = defaultdict(float)
         self._last_cause: dict[PostPart, str] = {}
         self._defects: set[PostPart] = set()
         self._links_down: set[frozenset[str]] = set()
@@ -77,6 +87,8 @@ class DelayWatch:
                 signal = PostPart(post, fact.signal)  # it had to queue for the platform
                 cause = self._last_cause.get(signal, TRAFFIC)
                 self._add(fact.train, str(signal), cause, fact.due_ms)
+        elif isinstance(fact, Passes):
+            self._passed[fact.train, str(PostPart(post, fact.signal))] += 1
         elif isinstance(fact, LinkChanged):
             change = self._links_down.discard if fact.up else self._links_down.add
             change(frozenset((post, fact.peer)))
@@ -107,8 +119,8 @@ class DelayWatch:
                 found[name].append(delay)
         return dict(found)
 
-    def _listed(self, sums_ms: dict[tuple[str, str, str], float]) -> list[Delay]:
-        delays = (Delay(self._began_ms[key], *key, ms) for key, ms in sums_ms.items())
+    def _listed(self, sums_ms: dict[_Wait, float]) -> list[Delay]:
+        delays = (Delay(self._began_ms[key], *key[:3], ms) for key, ms in sums_ms.items())
         return sorted(delay for delay in delays if delay.delay_ms >= SHORTEST_MS)
 
     def _pass_time(self, now_ms: float) -> None:
@@ -124,19 +136,21 @@ class DelayWatch:
                     self._last_cause[signal] = cause
 
     def _add(self, train: str, where: str, cause: str, from_ms: float) -> None:
+        wait = _Wait(train, where, cause, self._passed[train, where])
         for start_ms, end_ms, _, name in self._rota.between(cause, from_ms, self._now_ms):
             if name and end_ms > start_ms:
-                key = (name, train, where, cause)
+                key = (name, wait)
                 delay = self._named.get(key) or Delay(start_ms, train, where, cause, 0.0)
                 more_ms = self._outages.working_ms(cause, start_ms, end_ms)
                 self._named[key] = delay._replace(delay_ms=delay.delay_ms + more_ms)
         working_ms = self._outages.working_ms(cause, from_ms, self._now_ms)
         for who, ms in ((cause, working_ms), (FAILURE, self._now_ms - from_ms - working_ms)):
             if ms > 0:
-                self._began_ms.setdefault((train, where, who), from_ms)
-                self._delays_ms[train, where, who] += ms
+                wait = wait._replace(cause=who)
+                self._began_ms.setdefault(wait, from_ms)
+                self._delays_ms[wait] += ms
                 if who not in self._automatic:
-                    self._manual_ms[train, where, who] += ms
+                    self._manual_ms[wait] += ms
 
     def _cause(self, train: str) -> str:
         """A train that queues behind another waits for whatever that one waits for."""
@@ -148,7 +162,8 @@ class DelayWatch:
             if signal is None:
                 return INCIDENT
             place = Place(signal.post, line.signals[signal].name)
-            way = self._taken.get((train, place)) or line.way(signal)
+            visit = Visit(train, place, self._passed[train, str(signal)])
+            way = self._taken.get(visit) or line.way(signal)
             others = (other for other in self._in_the_way(signal, way) if other != train)
             if (other := next(others, None)) is None:
                 return self._holder(signal, way)

@@ -3,6 +3,8 @@
 from typing import Final, Protocol
 
 from blocknet.layout.model import Layout, PostLayout
+from blocknet.layout.schematic.bearings import Bearings
+from blocknet.railway.network import Network
 from blocknet.railway.track import Stretch
 
 _BAND: Final = 0.9  # of the room between two rows, for the track of one post
@@ -21,7 +23,8 @@ def axis_for(layout: Layout) -> Axis:
     joined = {(p.post, to.post) for p, s in network.stretches.items() for _, to in s.legs if to}
     order = list(network.tracks)
     is_row = all(abs(order.index(one) - order.index(other)) < 2 for one, other in joined)
-    return _ToScale(layout) if is_row and not network.has_two_way_track else _ByPost(layout)
+    is_plain = is_row and not (network.has_two_way_track or network.is_winding)
+    return _ToScale(layout) if is_plain else _ByPost(layout)
 
 
 class _ToScale:
@@ -52,7 +55,8 @@ class _ByPost:
     def __init__(self, layout: Layout) -> None:
         posts = [post for post in layout.posts.values() if post.track]
         self._rows = {post.name: row for row, post in enumerate(posts)}
-        self._turned_m = {post.name: _turned_m(post) for post in posts}
+        self._turned_m = {post.name: _turned_m(layout.network, post) for post in posts}
+        self._upside_down = Bearings(layout.network).turned
         self._spans_m = {}
         for post in posts:
             ends = ((s, at_m) for s in post.track.values() for at_m in (s.from_m, _end_m(s)))
@@ -69,18 +73,22 @@ class _ByPost:
         return abs(self._rows[one] - self._rows[other]) > 1
 
     def _along_m(self, post: str, direction: str, line_m: float) -> float:
-        return line_m if direction == "down" else self._turned_m[post] - line_m
+        along_m = line_m if direction == "down" else self._turned_m[post] - line_m
+        return -along_m if post in self._upside_down else along_m
 
 
 def _end_m(stretch: Stretch) -> float:
     return stretch.from_m + stretch.length_m
 
 
-def _turned_m(post: PostLayout) -> float:
+def _turned_m(network: Network, post: PostLayout) -> float:
     """The sum of a spot's distances along the two directions, which count from opposite ends."""
     track = post.track.values()
     both_ways = [stretch for stretch in track if stretch.opposite]
     if piece := max(both_ways, key=lambda s: (bool(s.track), s.length_m), default=None):
         return _end_m(piece) + post.track[piece.opposite].from_m
+    for rear, onward in sorted(network.changes_of_direction):
+        if rear.post == onward.post == post.name:
+            return _end_m(network.stretches[rear]) + network.stretches[onward].from_m
     signals = ([_end_m(s) for s in track if s.signal and s.direction == w] for w in ("down", "up"))
     return sum(sum(at_m) / len(at_m) for at_m in signals if at_m)

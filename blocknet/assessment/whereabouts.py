@@ -1,7 +1,9 @@
 """Where each train stands or is bound for, and which way it has been sent."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from typing import NamedTuple
 
 from blocknet.errors import BadInput
 from blocknet.layout.model import Layout
@@ -15,6 +17,14 @@ from blocknet.railway.running import STAND_OFF_M
 from blocknet.railway.track import BUFFER_STOP, Place
 
 IsReversed = Callable[[str, str], bool]  # of a post's points
+
+
+class Visit(NamedTuple):
+    """A train at a signal. It may come to the same one many times."""
+
+    train: str
+    signal: Place
+    passed_before: int
 
 
 def way_as_set(network: Network, signal: Place, is_reversed: IsReversed) -> Way:
@@ -31,7 +41,7 @@ def way_as_set(network: Network, signal: Place, is_reversed: IsReversed) -> Way:
             return Way(tuple(path), (), section, "" if onward else stretch.end)
 
 
-def ways_taken(layout: Layout, events: Iterable[Event]) -> dict[tuple[str, Place], Way]:
+def ways_taken(layout: Layout, events: Iterable[Event]) -> dict[Visit, Way]:
     """For each train, at each signal where the points may have lain for another while it stood.
 
     For one that never got away, it is the way that it was booked.
@@ -44,6 +54,7 @@ def ways_taken(layout: Layout, events: Iterable[Event]) -> dict[tuple[str, Place
     }
     over: set[tuple[str, str]] = set()
     taken, booked = {}, dict[str, Booking]()
+    passed = Counter[tuple[str, Place]]()
     for event in events if choices else ():
         match event.fact:
             case CommandBegun(verb="pull", item=lever):
@@ -62,9 +73,11 @@ def ways_taken(layout: Layout, events: Iterable[Event]) -> dict[tuple[str, Place
                     network, place, Booking(to=whole.to)
                 )
                 if len(ways) == 1:
-                    taken[train, place] = ways[0]
+                    taken[Visit(train, place, passed[train, place])] = ways[0]
             case Passes(train, signal=signal) if place := choices.get((event.post, signal)):
-                taken[train, place] = way_as_set(network, place, lambda *points: points in over)
+                way = way_as_set(network, place, lambda *points: points in over)
+                taken[Visit(train, place, passed[train, place])] = way
+                passed[train, place] += 1
     return taken
 
 

@@ -233,7 +233,7 @@ def _why_not_order(post: PostState, number: str, signal: str) -> Refusal | None:
         passed = any(territory.track[name].signal == signal for name in behind)
         head = Place(post.name, running.path[-1])
         is_facing = territory.track[head.stretch].direction == at.direction
-        if (is_facing or post.network.leads_within(head, at.name)) and not passed:
+        if (is_facing or post.network.leads_to(head, Place(post.name, at.name))) and not passed:
             return None
     elif territory.knows(number) or number in territory.announced:
         return None

@@ -45,11 +45,13 @@ class Network:
         """Whether trains on the two could touch."""
         return any(clash in other.path for place in one.path for clash in self.conflicts(place))
 
-    def leads_within(self, place: Place, stretch: str) -> bool:
-        """Whether a train runs on to another stretch of its post, and does not leave the post."""
-        own = (Place(place.post, name) for name in self.tracks[place.post])
-        behind = {at: [rear for rear in self.behind[at] if rear.post == at.post] for at in own}
-        return place in reached(behind, Place(place.post, stretch))
+    def leads_to(self, start: Place, end: Place) -> bool:
+        """Whether a train can run from one to the other, by no third post and with no return."""
+        found = [end]
+        for place in found:
+            rears = (rear for rear in self.behind[place] if rear.post in (place.post, start.post))
+            found += [rear for rear in rears if rear not in found]
+        return start in found
 
     def comes_round(self, place: Place) -> bool:
         """Whether a train can run on from here to a ring, or to where the direction changes."""

@@ -35,19 +35,26 @@ class Surroundings(Protocol):
     def alarm(self, kind: str, text: str) -> None: ...
 
 
+def may_come_to(network: Network, seen: Sighting, place: Place) -> bool:
+    """Whether a train runs that stretch's way, or will where its direction changes on the way."""
+    if seen.direction == network.stretches[place].direction:
+        return True
+    head = Place(*seen.stretch.split(".", 1))
+    return bool(network.changes_of_direction) and network.leads_to(head, place)
+
+
 def may_be_entered(post: Surroundings, stretch: Stretch) -> bool:
     """Whether a neighbour has a train on the move that may be bound for this stretch.
 
     One that stands at a signal there does not count: that post sees the new train in time.
     """
     here = Place(post.name, stretch.name)
-    changes = post.network.changes_of_direction
     return any(
         seen.stretch == str(here)
         or (
             seen.stretch.startswith(f"{peer}.")
             and not seen.waiting
-            and (seen.direction == stretch.direction or any(at.post == peer for at, _ in changes))
+            and may_come_to(post.network, seen, here)
         )
         for peer, sightings in post.sightings.items()
         if sightings and stretch.name in post.fed_by(peer)

@@ -50,7 +50,7 @@ class Territory:
         self.booked: tuple[tuple[Train, str], ...] = ()  # not yet on their entry stretch
         self.announced: dict[str, str] = {}  # train → our stretch that ends its section
         self.orders: dict[str, str] = {}  # train → the signal that it may pass at stop
-        self.history: dict[str, tuple[str, ...]] = {}  # train → signals passed, and GONE
+        self.history: dict[str, tuple[str, ...]] = {}  # train → signals ever passed, and GONE
         self.last_passed: dict[str, tuple[str, bool]] = {}  # signal → train, and its lamp
         self.due_ms = inf
         self._lookout = Lookout(post.name, post.network, self.box, self.orders)
@@ -373,7 +373,7 @@ class Territory:
 
     def _remember(self, number: str, *marks: str) -> None:
         history = self.history.copy()  # never changed in place, so a saved state can share it
-        history[number] = (*history.get(number, ()), *marks)
+        history[number] = tuple(dict.fromkeys((*history.get(number, ()), *marks)))
         if len(history) > TRAINS_REMEMBERED:
             del history[next(iter(history))]
         self.history = history

@@ -18,7 +18,7 @@ signaller takes over, and a hint knows what the trainee has done.
 | route TRAIN PLACE | index     | a trial run prescribes it         |                             |
 | wanted FIELD      | True      | a neighbour asks for it           | it is given                 |
 | sought FIELD      | True      | we ask for it by telephone        | it is freed                 |
-| complete SIGNAL   | train     | a lampless train is vouched for   |                             |
+| complete SIGNAL   | train     | a lampless train is vouched for   | a train passes it           |
 | rung POST         | time      | it rings, and wants an answer     | we ring it                  |
 | announced POST    | True      | we ring a train on                | the train has passed        |
 | asked POST        | n, time   | we request or prod                | it frees a field            |
@@ -162,6 +162,7 @@ def _takes_turn(post: Post, own: Survey, signal: Signal, number: str, time_ms: f
 
 
 def _passed(post: Post, own: Survey, signal: Signal, number: str, lamp: bool) -> None:
+    post.memo.pop(f"complete {signal.name}", None)
     if not lamp:
         _warn(post, signal, f"train {number} has passed {post.name} without its tail lamp.")
     running = post.territory.trains.get(number)

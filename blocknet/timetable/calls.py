@@ -1,7 +1,7 @@
 """From a train's times at several posts to where it starts, stops and ends."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from blocknet.errors import BadInput
 from blocknet.post.spellings import DAY_MS
@@ -33,16 +33,23 @@ def as_listed(row: TrainRow, ways: Ways) -> TrainRow:
     calls = _in_running_order(row.calls, _round_ms(row))
     calls = [call._replace(post=ways.layout.find_post(call.post).name) for call in calls]
     post, cells = calls[0].post, dict(row.cells)
-    leaves = {call.post: call for call in calls}  # of arr and dep, the later
+    # Of arr and dep at one post, the later counts.
+    first, *onward = (list(same)[-1] for _, same in groupby(calls, lambda call: call.post))
+    leaves = {call.post: call for call in onward}
     if "from" in cells and ways.layout.find_post(cells["from"]).name != post:
         raise BadInput(f"from: its first time is at {post}. Give it a time at {cells['from']}.")
     if twice := [name for name in ("departs", "stops") if name in cells]:
         raise BadInput(f"{twice[0]}: the times at the posts say this too. Leave the cell empty.")
-    first, last = leaves.pop(post), calls[-1].post
+    last = calls[-1].post
+    towards = "" if not onward else onward[0].post if ways.layout.network.rings else last
     said = ways.direction(cells["direction"]) if "direction" in cells else ""
-    _, direction = ways.start(post, said, last if leaves else "")
-    if last in leaves and last in ways.ends(post, direction):
+    _, direction = ways.start(post, said, towards)
+    if last in leaves and (last == post or last in ways.ends(post, direction)):
         cells.setdefault("to", leaves.pop(last).post)
+        onward.pop()
+    if ways.layout.network.is_winding:
+        _refuse_second_stops(post, onward)
+        leaves = {call.post: call for call in onward if call.kind != "passes"}
     stops = []
     for call in (call for call in leaves.values() if call.kind != "passes"):
         if not ways.has_signal(call.post, direction):
@@ -51,6 +58,15 @@ def as_listed(row: TrainRow, ways: Ways) -> TrainRow:
         stops.append(call.post if call.kind == "arrives" else f"{call.post} {call.time}")
     cells |= {"from": post, "direction": direction, "departs": first.time}
     return row._replace(cells=cells | ({"stops": ", ".join(stops)} if stops else {}))
+
+
+def _refuse_second_stops(start: str, onward: Sequence[PostTimes]) -> None:
+    been = {start}
+    for call in onward:
+        if call.post in been and call.kind != "passes":
+            text = f"it comes to {call.post} again, but can stop only the first time."
+            raise BadInput(f"{text} Put {call.time} in brackets, or book a second train.")
+        been.add(call.post)
 
 
 def _round_ms(row: TrainRow) -> int:

@@ -15,7 +15,7 @@ from blocknet.post.commands import parse_command
 from blocknet.post.events import CommandBegun, Event
 from blocknet.post.machine import Post
 from blocknet.railway.booking import Booking
-from blocknet.railway.journeys import journey
+from blocknet.railway.journeys import is_way_out, journey
 from blocknet.railway.territory import DWELL_MS
 from blocknet.railway.track import Place, Stretch
 from blocknet.railway.train import ACCELERATION_MS2, Train
@@ -93,18 +93,22 @@ class TrainList:
         for train, place, to_run_m, post, stands, is_known in _trains(posts):
             start = self._starts.get(train.number)
             way = _way(layout, place, train, name)
+            if post == name and _goes_round(layout, way):
+                way = ()  # it is due again once it has left
             if not way and post != name:
                 continue
             booked_ms = expected_ms = None
             if way:
                 from_ms = now_ms if post else max(now_ms, train.due_ms)
                 expected_ms = _time_at(layout, way, train, from_ms, to_run_m, stands)
-                booked_ms = self._booked_ms(layout, name, train.number, way[-1])
+                to_come = _path(layout, place, train.booking, train.length_m)[len(way) :]
+                booked_ms = self._booked_ms(posts[name], train.number, way[-1], to_come)
             if booked_ms is not None and not (is_known or stands):
                 expected_ms = max(booked_ms, now_ms + _run_ms(layout, way[1:], train))
             origin = start[1].post if start else post if post != name else ""
             track = _track_number(layout, (start[0] if start else train).booking, name)
-            row = (train.number, train.direction, origin, track, booked_ms, expected_ms)
+            direction = _direction(layout, train, way)
+            row = (train.number, direction, origin, track, booked_ms, expected_ms)
             due.append(DueTrain(*row, post, stands))
         due += self._booked_elsewhere(posts[name], posts, now_ms)
         return sorted(due, key=lambda train: train.expected_ms or 0)
@@ -119,15 +123,27 @@ class TrainList:
             if start.post in posts or number in self._sighted or number in post.territory.history:
                 continue
             way = _way(layout, start, train, name)
-            booked_ms = self._booked_ms(layout, name, number, way[-1]) if way else None
+            to_come = _path(layout, start, train.booking, train.length_m)[len(way) :]
+            booked_ms = self._booked_ms(post, number, way[-1], to_come) if way else None
             if booked_ms and (post.spec.track or booked_ms > now_ms):
                 track = _track_number(layout, train.booking, name)
-                row = (number, train.direction, start.post, track, booked_ms)
+                row = (number, _direction(layout, train, way), start.post, track, booked_ms)
                 yield DueTrain(*row, max(booked_ms, now_ms), "", is_unseen=train.due_ms < now_ms)
 
-    def _booked_ms(self, layout: Layout, name: str, number: str, signal: Place) -> float | None:
+    def _booked_ms(self, post: Post, number: str, signal: Place, to_come: _Path) -> float | None:
+        """`to_come` is the train's path beyond that signal, which tells what lap it is on."""
+        layout, name = post.layout, post.name
         train, start = self._starts.get(number, (None, signal))
         direction = _stretch(layout, signal).direction
+        if signal in layout.network.rings:
+            whole = _path(layout, start, train.booking, train.length_m) if train else ()
+            calls = _calls(layout, whole, signal)
+            if not (train and whole and _is_last(layout, whole[-1], train.booking)):
+                if post.territory.history.get(number) or not post.spec.track:
+                    return None  # it goes round with no end, and only its first lap is booked
+            elif earlier := calls[: max(0, len(calls) - 1 - len(_calls(layout, to_come, signal)))]:
+                way = whole[: calls[len(earlier)] + 1]
+                return _time_at(layout, way, train, train.due_ms, 0, True) if train.due_ms else None
         if train and (leaves_ms := dict(train.stops).get(signal.post)):
             return leaves_ms
         if train and train.due_ms and (way := _way(layout, start, train, name, direction)):
@@ -196,9 +212,35 @@ def _time_at(
             time_ms += 1000 * run_m / top_ms + stands * starting_ms
             stands = False
         if place.post in stops and place in layout.network.stopping_places:
-            time_ms = max(time_ms + (not stands) * (braking_ms + DWELL_MS), stops[place.post])
+            time_ms = max(time_ms + (not stands) * (braking_ms + DWELL_MS), stops.pop(place.post))
             stands = True
     return time_ms
+
+
+def _direction(layout: Layout, train: Train, way: _Path) -> str:
+    """Where it changes on the way, the one that the train will have here."""
+    changes = way and layout.network.changes_of_direction
+    return _stretch(layout, way[-1]).direction if changes else train.direction
+
+
+def _goes_round(layout: Layout, way: _Path) -> bool:
+    return bool(way) and way[-1] in layout.network.rings and len({at.post for at in way}) > 1
+
+
+def _calls(layout: Layout, path: _Path, signal: Place) -> list[int]:
+    """Where a path comes to a post's last signal, or to one like it on another track."""
+    like = signal.post, _stretch(layout, signal).direction
+    return [
+        index
+        for index, place in enumerate(path)
+        if place in layout.network.stopping_places
+        if (place.post, _stretch(layout, place).direction) == like
+    ]
+
+
+def _is_last(layout: Layout, place: Place, booking: Booking) -> bool:
+    is_last_stop = place in layout.network.last_stops and place.post == booking.to
+    return is_last_stop or is_way_out(_stretch(layout, place))
 
 
 def _run_ms(layout: Layout, way: _Path, train: Train) -> float:
@@ -233,11 +275,12 @@ def _path(layout: Layout, start: Place, booking: Booking, length_m: float) -> _P
         return ()
     found = (journey(network, start, b, length_m) for b in (booking, booking._replace(track="")))
     path = list(next((each.path for each in found if each), (start,)))
-    while True:
+    while not (path[-1] in network.last_stops and path[-1].post == booking.to):
         legs = [to for _, to in network.stretches[path[-1]].legs if to and to not in path]
         if not legs:
-            return tuple(path)
+            break
         path.append(min(legs, key=lambda to: bool(network.stretches[to].end)))
+    return tuple(path)
 
 
 def _track_number(layout: Layout, booking: Booking, post: str) -> str:

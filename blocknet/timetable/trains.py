@@ -13,6 +13,7 @@ from blocknet.post.bookings import read_particulars
 from blocknet.post.commands import Command, parse_command
 from blocknet.post.spellings import DAY_MS, train_number
 from blocknet.post.words import Words
+from blocknet.railway.track import Place
 from blocknet.railway.train import Train
 from blocknet.text import is_clock_time, lookup, quoted
 from blocknet.timetable import times
@@ -109,18 +110,14 @@ class TrainReader:
                 raise BadInput(f"delay: it makes the train due at {due}, past the limit of 99:59.")
             line = " ".join((f"train {number} {direction} at {post} due {due}", *options))
             command = parse_command(self.layout, post, line)
-            self._notice_stops_out_of_order(entry, command.train)
+            self._notice_stops_out_of_order(entry, command.train, Place(post, command.other))
             return post, command
         return None
 
-    def _notice_stops_out_of_order(self, entry: _Entry, train: Train | None) -> None:
+    def _notice_stops_out_of_order(self, entry: _Entry, train: Train | None, start: Place) -> None:
         timed = sorted((ms, post) for post, ms in train.stops if ms) if train else []
         for (early_ms, early), (late_ms, late) in pairwise(timed):
-            if (
-                train
-                and early_ms < late_ms
-                and self.ways.comes_before(late, early, train.direction)
-            ):
+            if train and early_ms < late_ms and self.ways.comes_before(late, early, train, start):
                 entry.sheet.notices.append(
                     f"{entry.row.place}: It reaches {late} before {early}, but is to leave {late} "
                     f"later, at {written(late_ms)}. It will be late at {early}."

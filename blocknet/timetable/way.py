@@ -1,11 +1,14 @@
 """Where a train can start, and what lies ahead of it."""
 
 import re
+from itertools import groupby
 
 from blocknet.errors import BadInput
 from blocknet.layout.model import Layout
 from blocknet.railway import journeys
+from blocknet.railway.booking import Booking
 from blocknet.railway.track import DIRECTIONS, Place, Stretch
+from blocknet.railway.train import Train
 from blocknet.text import find, fold, lookup
 
 _SHORT = {"dn": "down", "d": "down", "u": "up", "ned": "down", "op": "up"}
@@ -29,6 +32,8 @@ class Ways:
     def direction(self, word: str) -> str:
         """Down or up, or the post at the end of the line towards which the train runs."""
         first, *_, last = (*self.order, *self.order)
+        if self.layout.network.rings:  # which has no ends
+            return find(_SHORT.get(fold(word), word), DIRECTIONS, "Expected down or up, not")
         if (said := _TOWARDS.fullmatch(word)) and lookup(said[1] or first, (first, last)):
             word = said[2]
         if not lookup(word, DIRECTIONS) and (end := lookup(word, (first, last))):
@@ -39,7 +44,10 @@ class Ways:
         """The post and direction, of which any may be left out: it starts as far back as it can."""
         starts = [(place.post, way) for place, way in self.entries]
         fits = [s for s in starts if post in ("", s[0]) and direction in ("", s[1])]
-        if towards and len({way for _, way in fits}) > 1:
+        if towards and len({way for _, way in fits}) > 1 and self.layout.network.is_winding:
+            apart = {fit: n for fit in fits if (n := self._posts_between(*fit, towards))}
+            fits = [fit for fit in apart if apart[fit] == min(apart.values())] or fits
+        elif towards and len({way for _, way in fits}) > 1:
             order = self.order
             fits = [
                 (name, way)
@@ -57,6 +65,17 @@ class Ways:
             raise BadInput(f"from: No {kind} can start at {post or 'any post'}. Use {remedy}.")
         return fits[0] if fits[0][1] == DIRECTIONS[0] else fits[-1]
 
+    def _posts_between(self, post: str, direction: str, towards: str) -> int:
+        """How many a train passes through by the shortest way, with both. 0 if it has none."""
+        aims = (Booking(to=towards), Booking(via=(towards,))) if post != towards else ()
+        starts = self._starts(post, direction)
+        ways = (journeys.journey(self.layout.network, at, aim) for at in starts for aim in aims)
+        runs = (groupby(place.post for place in way.path) for way in ways if way)
+        return min((len(list(posts)) for posts in runs), default=0)
+
+    def _starts(self, post: str, direction: str) -> list[Place]:
+        return [place for place, way in self.entries if (place.post, way) == (post, direction)]
+
     def ahead(self, *starts: Place) -> dict[Place, Stretch]:
         ahead, pending = {}, list(starts)
         while pending:
@@ -67,18 +86,26 @@ class Ways:
 
     def ends(self, post: str, direction: str) -> set[str]:
         """The posts where the run of a train that starts at `post` can end."""
-        starts = [place for place, way in self.entries if (place.post, way) == (post, direction)]
-        return {place.post for place, s in self.ahead(*starts).items() if journeys.is_way_out(s)}
+        ahead, last_stops = (
+            self.ahead(*self._starts(post, direction)),
+            self.layout.network.last_stops,
+        )
+        return {at.post for at, s in ahead.items() if journeys.is_way_out(s) or at in last_stops}
 
     def is_only_end(self, post: str, direction: str, to: str) -> bool:
         """Whether such a train leaves the layout at `to` without being told to."""
-        has_ends = any(stretch.end for stretch in self.layout.network.stretches.values())
-        is_plain = not (has_ends or self.layout.network.has_two_way_track)
+        network = self.layout.network
+        has_ends = any(stretch.end for stretch in network.stretches.values())
+        is_plain = not (has_ends or network.has_two_way_track or network.is_winding)
         return is_plain and self.ends(post, direction) == {to}
 
-    def comes_before(self, one: str, other: str, direction: str) -> bool:
-        """Whether every such train that calls at both posts calls at `one` first."""
-        if self.layout.network.has_two_way_track:
+    def comes_before(self, one: str, other: str, train: Train, start: Place) -> bool:
+        """Whether a train that stops at both posts is sure to stop at `one` first."""
+        network, direction = self.layout.network, train.direction
+        if network.is_winding and (found := journeys.journey(network, start, train.booking)):
+            stops = (place.post for place in found.path if place in network.stopping_places)
+            return next((post for post in stops if post in (one, other)), "") == one
+        if network.has_two_way_track:
             return False
         if (one, direction) not in self._posts_ahead:
             track = self.layout.posts[one].track.values()
@@ -88,4 +115,5 @@ class Ways:
 
     def has_signal(self, post: str, direction: str) -> bool:
         stretches = self.layout.posts[post].track.values()
-        return any(stretch.signal and stretch.direction == direction for stretch in stretches)
+        may_change = self.layout.network.changes_of_direction
+        return any(s.signal and (may_change or s.direction == direction) for s in stretches)

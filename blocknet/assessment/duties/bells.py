@@ -107,6 +107,7 @@ class BellDuty(Duty):
                 or self.book.outages.interrupted(entry.post, entry.time_ms, event.time_ms)
             ):
                 self.book.breaches.append(entry)
+            self._named[ends].discard(fold(train))  # it may come this way again
         let_in = isinstance(movement, Passes) and movement.authority in ("signal", "order")
         section = self.line.way(PostPart(event.post, movement.signal)).section
         if let_in and section and section.post in self.line.recorded:

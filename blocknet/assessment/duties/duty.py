@@ -11,6 +11,7 @@ from blocknet.assessment.rules import Breach
 from blocknet.post import telephone
 from blocknet.post.commands import Command
 from blocknet.post.events import Event
+from blocknet.railway.movements import Passed
 
 WORD_HOLDS_MS: Final = 15 * 60_000  # how long a word on the telephone is good for
 
@@ -75,6 +76,30 @@ class Book:
             for peer in self.line.layout.posts[post].neighbours
             for call in self.calls.heard[post, peer]
         )
+
+
+class Judged:
+    """A stroke made in parts is one breach. It is another when the same train has come round."""
+
+    def __init__(self) -> None:
+        self._breaches: set[tuple[PostPart, str]] = set()
+        self._laps: dict[str, set[PostPart]] = {}  # train → the signals passed on this lap
+
+    def is_new(self, field: PostPart, what: str) -> bool:
+        is_new = (field, what) not in self._breaches
+        self._breaches.add((field, what))
+        return is_new
+
+    def see(self, event: Event) -> None:
+        if isinstance(fact := event.fact, Passed):
+            lap, signal = (
+                self._laps.setdefault(fact.train, set()),
+                PostPart(event.post, fact.signal),
+            )
+            if signal in lap:
+                lap.clear()
+                self._breaches = {b for b in self._breaches if fact.train not in b[1].split()}
+            lap.add(signal)
 
 
 class Duty:

@@ -1,6 +1,6 @@
 """Keeping routes apart where no lock does: opposing trains, the permission, a route's release."""
 
-from blocknet.assessment.duties.duty import Book, Duty, name_trains
+from blocknet.assessment.duties.duty import Book, Duty, Judged, name_trains
 from blocknet.assessment.hindsight import PostPart
 from blocknet.post.commands import Command
 from blocknet.post.events import Event
@@ -13,9 +13,10 @@ class RouteDuty(Duty):
         super().__init__(book)
         self._surveys = survey(self.line.layout)
         self._open: set[PostPart] = set()  # signals that are off, with no train past them yet
-        self._judged: set[tuple[PostPart, str]] = set()  # a stroke made in parts is one breach
+        self._judged = Judged()
 
     def event(self, event: Event) -> None:
+        self._judged.see(event)
         if isinstance(event.fact, Passes):
             self._open.discard(PostPart(event.post, event.fact.signal))
 
@@ -67,6 +68,5 @@ class RouteDuty(Duty):
         return ""
 
     def _once(self, event: Event, rule: str, what: str, field: PostPart) -> None:
-        if (field, what) not in self._judged:
-            self._judged.add((field, what))
+        if self._judged.is_new(field, what):
             self.breach(event, rule, what, field.name)

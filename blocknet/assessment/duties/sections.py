@@ -1,6 +1,6 @@
 """Blocking a section, and freeing it by the block or by hand."""
 
-from blocknet.assessment.duties.duty import Book, Duty, name_trains
+from blocknet.assessment.duties.duty import Book, Duty, Judged, name_trains
 from blocknet.assessment.hindsight import PostPart
 from blocknet.post import telephone
 from blocknet.post.commands import Command
@@ -10,7 +10,10 @@ from blocknet.post.events import Event, FieldChanged
 class BlockingBack(Duty):
     def __init__(self, book: Book) -> None:
         super().__init__(book)
-        self._judged: set[tuple[PostPart, str]] = set()  # a stroke made in parts is one breach
+        self._judged = Judged()
+
+    def event(self, event: Event) -> None:
+        self._judged.see(event)
 
     def command(self, event: Event, command: Command) -> None:
         swung = self._swung(event.post, command)
@@ -19,8 +22,7 @@ class BlockingBack(Duty):
             found = self.book.why_not_clear(section) if section else None
             if found and not self._frees_nothing(field):
                 rule, what = found
-                if (field, what) not in self._judged:
-                    self._judged.add((field, what))
+                if self._judged.is_new(field, what):
                     done = "Swung the crank, and so fed" if swung else "Blocked back with"
                     self.breach(event, rule, f"{done} {field.name} {what}", field.name)
 

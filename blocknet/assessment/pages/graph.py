@@ -45,6 +45,7 @@ class _Run:
     direction: str
     points: list[tuple[float, float]]
     skips: bool = False  # it crosses the rows of posts that the train does not pass
+    is_new_lap: bool = False  # the train has left the graph at one edge, and comes in at the other
 
 
 class _Graph:
@@ -101,7 +102,7 @@ class _Graph:
                 kind = ' class="elsewhere"' * run.skips
                 yield f'<g class="{run.direction}"><title>Train {name}</title>'
                 line = f'<polyline{kind} clip-path="url(#line)" points="{path}"/>'
-                if run is first:
+                if run is first or run.is_new_lap:
                     x, y = run.points[0]
                     above = -7 if run.direction == "down" else 16
                     yield line
@@ -109,17 +110,31 @@ class _Graph:
                 yield f"{line}</g>"
 
     def _runs(self) -> dict[str, list[_Run]]:
-        """A new run begins where a train reverses, and on each side of another line's rows."""
+        """A new run begins where a train reverses, on each side of another line's rows, and
+        where a ring closes."""
         trains: dict[str, list[_Run]] = {}
         last: dict[str, tuple[str, Movement]] = {}
+        closings = {(rear.post, str(to)) for rear, to in self.debrief.layout.network.closings}
+        lapping = set[str]()
         for event in self.debrief.events:
             fact = event.fact
-            if isinstance(fact, Handed | Arrives) and not self.axis.is_continuous:
+            if isinstance(fact, Handed) and (event.post, fact.to) in closings:
+                lapping.add(fact.train)
+            elif isinstance(fact, Handed | Arrives) and not (
+                self.axis.is_continuous or fact.train in lapping
+            ):
                 continue
             if isinstance(fact, Movement):
                 point = (self.x(event.time_ms), self.y(event.post, fact.direction, fact.line_m))
                 runs = trains.setdefault(fact.train, [_Run(fact.direction, [])])
-                if fact.train in last and self.axis.skips(last[fact.train][0], event.post):
+                if (
+                    fact.train in lapping
+                    and fact.train in last
+                    and last[fact.train][0] != event.post
+                ):
+                    lapping.remove(fact.train)
+                    runs.append(_Run(fact.direction, [], is_new_lap=True))
+                elif fact.train in last and self.axis.skips(last[fact.train][0], event.post):
                     runs.append(_Run(fact.direction, [runs[-1].points[-1], point], skips=True))
                     runs.append(_Run(fact.direction, []))
                 elif fact.direction != runs[-1].direction:

@@ -4,6 +4,8 @@ from typing import Final
 
 from blocknet.post import telephone
 from blocknet.post.machine import Post
+from blocknet.railway.surroundings import may_come_to
+from blocknet.railway.track import Place
 from blocknet.signaller.calls import last_train_from
 from blocknet.signaller.outlook import Outlook
 from blocknet.ui.post.part_commands import Option
@@ -54,7 +56,8 @@ def _incoming(view: Outlook, peer: str) -> str:
     if offered := view.memo.get(f"offered {peer}"):
         return str(offered)
     spec = view.post.layout.posts[peer]
-    ours = {s.direction for s in spec.track.values() if s.to and s.to.post == view.post.name}
-    there = [s for s in view.trains if s.direction in ours and s.stretch.startswith(f"{peer}.")]
+    ours = [Place(peer, n) for n, s in spec.track.items() if s.to and s.to.post == view.post.name]
+    there = [seen for seen in view.trains if seen.stretch.startswith(f"{peer}.")]
+    there = [t for t in there if any(may_come_to(view.post.network, t, at) for at in ours)]
     there.sort(key=lambda seen: (not seen.waiting, seen.leaves_ms))
     return there[0].number if there else ""

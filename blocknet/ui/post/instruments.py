@@ -22,7 +22,14 @@ class Instruments:
         window_rows, lever_rows, gap = scale
         post = view.seat.post
         order = list(post.layout.posts)
-        self.left = [peer for peer in post.bells if order.index(peer) < order.index(post.name)]
+        # Where a ring closes, the last post of the list is the one before the first.
+        joints = ({rear.post, onward.post} for rear, onward in post.network.closings)
+        closing = {peer for joint in joints if post.name in joint for peer in joint}
+        self.left = [
+            peer
+            for peer in post.bells
+            if (order.index(peer) < order.index(post.name)) != (peer in closing)
+        ]
         self.right = [peer for peer in post.bells if peer not in self.left]
         self.box = BlockBox(view, width - 2 * BELL_WIDTH, window_rows)
         stacked = BELL_HEIGHT * max(len(self.left), len(self.right))

@@ -8,6 +8,8 @@ from blocknet.apparatus.parts import IN_HAND
 from blocknet.post.commands import Command, sealed_items
 from blocknet.post.machine import Post
 from blocknet.post.seat import Seat
+from blocknet.railway.surroundings import may_come_to
+from blocknet.railway.track import Place
 from blocknet.ui.post.view import BELL, BUTTON_LOCK, FIELD, KEY_LOCK, LEVER, Part
 
 NUDGE_PER_CENT: Final = 25
@@ -103,8 +105,9 @@ def order_options(post: Post) -> list[Option]:
     return [
         Option(f"Train {seen.number} may pass {signal} at stop", line)
         for seen in post.trains_in_sight()
-        for signal in (s.signal for s in post.spec.track.values() if s.direction == seen.direction)
-        if signal and not post.why_not(post.parse(line := f"order {seen.number} past {signal}"))
+        for name, stretch in post.spec.track.items()
+        if (signal := stretch.signal) and may_come_to(post.network, seen, Place(post.name, name))
+        if not post.why_not(post.parse(line := f"order {seen.number} past {signal}"))
     ]
 
 
