@@ -57,6 +57,7 @@ def put_on(layout: Layout, post: PostLayout, train: Train) -> tuple[Train, str]:
         raise BadInput(f"No {train.direction} train can start at {post.name}. {remedy}")
     starts = [Place(post.name, entry.name) for entry in entries]
     booking = _with_shunt_placed(layout, starts, booking, train.length_m)
+    booking = _with_end_placed(layout, starts, booking, train.length_m)
     for start in starts:
         if found := journeys.journey(layout.network, start, booking, train.length_m):
             booking = _with_track_placed(layout, found, booking)
@@ -65,6 +66,19 @@ def put_on(layout: Layout, post: PostLayout, train: Train) -> tuple[Train, str]:
                 raise BadInput("That is more stops and tracks than a train can carry. Book fewer.")
             return train._replace(track=text), start.stretch
     raise BadInput(*_why_not(layout, starts, booking, train.length_m))
+
+
+def _with_end_placed(
+    layout: Layout, starts: list[Place], booking: Booking, length_m: float
+) -> Booking:
+    """A train that could get no further than a buffer stop is booked to end its run there."""
+    for start in starts:
+        if found := journeys.journey(layout.network, start, booking, length_m):
+            posts = journeys.dead_ends(layout.network, found, booking)
+            ending = [booking._replace(to=post) for post in posts] or [booking]
+            fits = (e for e in ending if journeys.journey(layout.network, start, e, length_m))
+            return next(fits, ending[0])
+    return booking
 
 
 def _with_track_placed(layout: Layout, found: journeys.Journey, booking: Booking) -> Booking:

@@ -38,6 +38,14 @@ class _Reached(NamedTuple):
     reversals: int
     before: "_Reached | None"
 
+    @property
+    def journey(self) -> Journey:
+        path, step = [self.place], self.before
+        while step:
+            path.append(step.place)
+            step = step.before
+        return Journey(tuple(reversed(path)), self.reversals)
+
 
 @lru_cache(maxsize=1024)
 def journey(
@@ -45,11 +53,13 @@ def journey(
 ) -> Journey | None:
     """The best path, as far as the last thing that is booked. A plain track must be used once.
 
-    With no `to`, it leaves the train nowhere that it is too long to get away from. On a layout
-    with a ring it goes on to the nearest way out, if there is one.
+    With no `to`, it leaves the train nowhere that it is too long to get away from, and before a
+    dead end only if there is no other way. On a layout with a ring it goes on to the nearest way
+    out, if there is one.
     """
     booking = _aimed(network, start, booking, length_m)
     is_too_long = False  # for a place where a shorter train would have done
+    stranded = None
     for reached in _explore(network, start, booking, length_m):
         if reached.left != Booking(to=booking.to):
             continue
@@ -60,19 +70,29 @@ def journey(
         elif booking.to:
             fits = place in network.last_stops and length_m + STAND_OFF_M <= stretch.length_m
             is_there = place.post == booking.to and (fits or _is_terminus(network, place))
-        elif not network.has_two_way_track or _runs_on(network, place, length_m):
-            is_there = True
+        elif _is_stranded(network, place, length_m):
+            is_too_long = is_too_long or not _is_stranded(network, place, 0.0)
+            is_there, stranded = False, stranded or reached
         else:
-            is_too_long = is_too_long or _runs_on(network, place, 0.0)
-            is_there = not is_too_long
+            is_there = True
         if is_there:
-            path = []
-            step: _Reached | None = reached
-            while step:
-                path.append(step.place)
-                step = step.before
-            return Journey(tuple(reversed(path)), reached.reversals)
-    return None
+            return reached.journey
+    return stranded.journey if stranded and not is_too_long else None
+
+
+def dead_ends(network: Network, found: Journey, booking: Booking) -> list[str]:
+    """The posts where a train with no `to` could end its run, if it cannot do otherwise.
+
+    That of the main line comes first.
+    """
+    last = found.path[-1]
+    if booking.to or not _is_stranded(network, last, 0.0):
+        return []
+    ends = [each.place for each in _explore(network, last, Booking(), 0.0)]
+    while onward := network.stretches[last].to:
+        last = onward
+    buffers = (end for end in (last, *ends) if network.stretches[end].end == BUFFER_STOP)
+    return list(dict.fromkeys(end.post for end in buffers))
 
 
 def ways_for(
@@ -86,7 +106,9 @@ def ways_for(
             left = _after(network, (signal, *way.path[:-1]), firm)
             if left is not None and (found := journey(network, way.path[-1], left, length_m)):
                 path = (signal, *way.path, *found.path) if counts_posts else ()
-                costs[way] = found.reversals, sum(a.post != b.post for a, b in pairwise(path))
+                strands = not firm.to and _is_stranded(network, found.path[-1], 0.0)
+                posts = sum(a.post != b.post for a, b in pairwise(path))
+                costs[way] = strands, found.reversals, posts
     least = min(costs.values(), default=None)
     ways = tuple(way for way, cost in costs.items() if cost == least)
     if not booking.track:
@@ -172,6 +194,16 @@ def _is_terminus(network: Network, place: Place) -> bool:
         return False
     is_platform = stretch.track or can_reverse(network.tracks[place.post], stretch)
     return bool(is_platform) or all(stop.post != place.post for stop in network.last_stops)
+
+
+@lru_cache(maxsize=8)
+def _has_buffer_stops(network: Network) -> bool:
+    return any(stretch.end == BUFFER_STOP for stretch in network.stretches.values())
+
+
+def _is_stranded(network: Network, place: Place, length_m: float) -> bool:
+    may_be = network.has_two_way_track or _has_buffer_stops(network)
+    return may_be and not _runs_on(network, place, length_m)
 
 
 @lru_cache(maxsize=1024)

@@ -27,7 +27,7 @@ from blocknet.railway.movements import (
     Waits,
 )
 from blocknet.railway.open_line import OpenLine
-from blocknet.railway.running import STAND_OFF_M, Running, Track
+from blocknet.railway.running import HAIR_M, STAND_OFF_M, Running, Track
 from blocknet.railway.sections import Sections
 from blocknet.railway.surroundings import Surroundings, may_be_entered
 from blocknet.railway.track import BUFFER_STOP, Stretch, can_reverse
@@ -237,9 +237,14 @@ class Territory:
             self._reverse(running)
 
     def _end_run(self, running: Running) -> None:
-        """It is taken off when its passengers have left it."""
+        """It is taken off when its passengers have left it. A tail that is too long for the
+        platform works the rails under it as it goes, or what they release would stay locked."""
         if running.stands_until_ms:
-            self.orders.pop(running.train.number, None)
+            number, room_m = running.train.number, self.track[running.path[-1]].length_m
+            length_m = min(running.train.length_m, room_m - STAND_OFF_M - HAIR_M)
+            self.trains[number] = running._replace(train=running.train._replace(length_m=length_m))
+            self._tail_runs_on(number, running.tail_m)
+            self.orders.pop(number, None)
             self._leave(running)
         else:
             booked_ms = dict(running.train.stops).get(self.post.name, 0.0)

@@ -4,6 +4,8 @@ from typing import Final
 
 from blocknet.apparatus import button
 from blocknet.apparatus.field import DOWN, TEETH, UP
+from blocknet.railway.journeys import ends_at
+from blocknet.railway.track import can_reverse
 from blocknet.signaller.outlook import Move, Moves, Outlook, wait
 from blocknet.signaller.regress import Held, Plan, PlannedMove
 
@@ -67,6 +69,14 @@ def trouble(view: Outlook) -> str:
     for name in view.own.wires:
         if why := failure(view, name):
             return why
+    track = view.post.spec.track
+    for number, running in view.post.territory.trains.items():
+        is_left = not (running.stands_until_ms or running.shunt_to or running.stabled)
+        if is_left and running.stands_at_end(track):
+            stretch = track[running.path[-1]]
+            can_leave = can_reverse(track, stretch) and running.stands_on(track)
+            if not (can_leave or ends_at(view.post.name, stretch, running.train)):
+                return f"Train {number} can get no further than {stretch.piece}: shunt it back."
     for name in (*box.fields, *box.button_locks, *box.relays, *box.levers):
         if not box.is_sealed(name):
             return f"Reseal {name} when the hand working is done."
