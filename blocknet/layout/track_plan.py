@@ -83,7 +83,7 @@ class TrackPlan:
         return [lies for index, lies in enumerate(found) if lies not in found[:index]]
 
     def disagreements(self) -> Iterator[Disagreement]:
-        found = [*self._pieces.disagreements(), *self._circles()]
+        found = list(self._pieces.disagreements()) or list(self._circles())
         stands: dict[tuple[str, str], Place] = {}
         for place, stretch in self.network.stretches.items():
             if self.table(place).sound:
@@ -101,7 +101,8 @@ class TrackPlan:
         if circle := circle_among(own):
             fault, remedy = f"within {circle[0].post}", "lead it through another post"
         elif circle := circle_among({at: behind[at] for at in behind if not stretches[at].signal}):
-            fault, remedy = "with no signal on it", "put a signal there"
+            fault = f"with no signal on it for {stretches[circle[0]].direction} trains"
+            remedy = "put a signal there"
         else:
             return
         pieces = [f"{place.post}.{stretches[place].piece}" for place in circle]

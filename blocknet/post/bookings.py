@@ -60,7 +60,7 @@ def put_on(layout: Layout, post: PostLayout, train: Train) -> tuple[Train, str]:
     booking = _with_end_placed(layout, starts, booking, train.length_m)
     for start in starts:
         if found := journeys.journey(layout.network, start, booking, train.length_m):
-            booking = _with_track_placed(layout, found, booking)
+            booking = _with_track_placed(layout, found, booking, train.length_m)
             text = journeys.deciding(layout.network, start, booking).text
             if len(text + BEING_SHUNTED) > MAX_TEXT_CHARS:
                 raise BadInput("That is more stops and tracks than a train can carry. Book fewer.")
@@ -81,13 +81,18 @@ def _with_end_placed(
     return booking
 
 
-def _with_track_placed(layout: Layout, found: journeys.Journey, booking: Booking) -> Booking:
+def _with_track_placed(
+    layout: Layout, found: journeys.Journey, booking: Booking, length_m: float
+) -> Booking:
     """Where the track winds, the shortest way may miss every track of the booked number."""
     if not (booking.track and layout.network.is_winding):
         return booking
-    stretches = layout.network.stretches
-    post = next(place.post for place in found.path if stretches[place].track == booking.track)
-    return booking._replace(tracks=tuple({**dict(booking.tracks), post: booking.track}.items()))
+    network, number = layout.network, booking.track
+    for post in (place.post for place in found.path if network.stretches[place].track == number):
+        placed = booking._replace(tracks=tuple({**dict(booking.tracks), post: number}.items()))
+        if journeys.journey(network, found.path[0], placed, length_m):
+            return placed
+    return booking
 
 
 def _read_particular(layout: Layout, words: Words, train: Train, particular: str) -> Train:
@@ -253,11 +258,7 @@ def _why_not(
 
     origin = starts[0].post
     if can(booking):
-        ends_there = any(stop.post == booking.to for stop in layout.network.last_stops)
-        what = "reverse on its way"
-        if ends_there and can(booking._replace(to="", is_round_trip=False), length_m):
-            what = f"end its run at {booking.to}"
-        yield f"length: at {length_m:g} m the train is too long to {what}. Shorten it."
+        yield f"length: at {length_m:g} m the train is too long to reverse on its way. Shorten it."
         return
     parts = {f"stops: {post}": Booking(via=(post,)) for post in booking.via}
     parts |= {f"track: {'.'.join(each)}": Booking(tracks=(each,)) for each in booking.tracks}

@@ -68,8 +68,7 @@ def journey(
         if booking.to == _ANY_EXIT:
             is_there = stretch.is_exit
         elif booking.to:
-            fits = place in network.last_stops and length_m + STAND_OFF_M <= stretch.length_m
-            is_there = place.post == booking.to and (fits or _is_terminus(network, place))
+            is_there = place.post == booking.to and _can_end_run(network, place)
         elif _is_stranded(network, place, length_m):
             is_too_long = is_too_long or not _is_stranded(network, place, 0.0)
             is_there, stranded = False, stranded or reached
@@ -187,11 +186,11 @@ def _aimed(network: Network, start: Place, booking: Booking, length_m: float) ->
     return leaving if journey(network, start, leaving, length_m) else booking
 
 
-def _is_terminus(network: Network, place: Place) -> bool:
+def _can_end_run(network: Network, place: Place) -> bool:
     """A train that can end its run in a station is not sent into that station's sidings."""
     stretch = network.stretches[place]
     if not is_way_out(stretch):
-        return False
+        return place in network.last_stops
     is_platform = stretch.track or can_reverse(network.tracks[place.post], stretch)
     return bool(is_platform) or all(stop.post != place.post for stop in network.last_stops)
 

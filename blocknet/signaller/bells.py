@@ -22,12 +22,26 @@ def _ring(view: Outlook, peer: str, meaning: str, purpose: str) -> Move:
 
 def announce(view: Outlook, routes: Iterable[Route], number: str) -> Move | None:
     """None once it is done. A code rung on a dead link still arrives ahead of its train."""
+    routes = list(routes)
     for peer in posts_ahead(view.post, routes):
-        if f"announced {peer}" not in view.memo:
+        if view.memo.get(f"announced {peer}", 0) <= _others_sent(view, peer, routes):
             if view.post.streams[peer].is_backed_up:
                 return wait(f"Wait for the link to {peer}, to announce train {number}.")
             return _ring(view, peer, "announce", f"to announce train {number}")
     return None
+
+
+def _others_sent(view: Outlook, peer: str, routes: Iterable[Route]) -> int:
+    """How many other sections to a post have a train signalled into them that has yet to pass."""
+    ours = {route.way.section for route in routes}
+    signals = (
+        signal
+        for name, signal in view.own.signals.items()
+        if (view.box.levers[name].clear and f"passed {name}" not in view.memo)
+        or view.train_passing(signal)
+    )
+    ends = {route.way.section for signal in signals if (route := signal.route_as_set(view.box))}
+    return 0 if None in ours else sum(1 for end in ends - ours if end and end.post == peer)
 
 
 def _acknowledge(view: Outlook, if_overdue: bool) -> Moves:

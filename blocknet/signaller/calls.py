@@ -96,8 +96,8 @@ def _why_no_leave(view: Outlook, peer: str) -> str:
         for route in signal.routes:
             if signal.post == peer:
                 places.update(route.path[:-1])
-            elif signal.post == post.name and route.end.post == peer and not route.watched:
-                places.update(route.path)
+            elif signal.post == post.name and route.end.post == peer:
+                places.update(route.path if post.network.stretches[route.end].section else ())
     if number := view.train_on(places):
         return f"train {number} is under way"
     return _why_not_clear(view, peer) if post.spec.track else ""

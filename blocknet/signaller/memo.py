@@ -20,7 +20,7 @@ signaller takes over, and a hint knows what the trainee has done.
 | sought FIELD      | True      | we ask for it by telephone        | it is freed                 |
 | complete SIGNAL   | train     | a lampless train is vouched for   | a train passes it           |
 | rung POST         | time      | it rings, and wants an answer     | we ring it                  |
-| announced POST    | True      | we ring a train on                | the train has passed        |
+| announced POST    | n         | we ring a train on                | the train has passed        |
 | asked POST        | n, time   | we request or prod                | it frees a field            |
 | called POST       | words     | it telephones, and wants a reply  | we telephone it             |
 | tell POST         | words     | there is something to report      | we telephone it             |
@@ -74,7 +74,7 @@ def observe(post: Post, own: Survey, event: Event) -> None:
         case CodeHeard(peer, code, late=False):
             _bell(post, own, peer, code, event.time_ms)
         case CodeBroken(peer, code, own=True) if code == post.layout.bells["announce"]:
-            post.memo.pop(f"announced {peer}", None)
+            _count_announced(post, own, peer, -1)
         case CallHeard():
             hear(post, own, fact, event.time_ms)
 
@@ -101,6 +101,14 @@ def posts_ahead(post: Post, routes: Iterable[Route]) -> list[str]:
     return [peer for peer in post.spec.neighbours if peer in ends]
 
 
+def _count_announced(post: Post, own: Survey, peer: str, more: int) -> None:
+    """One train for each section to that post. On a ring of two posts there is one either way."""
+    ends = {route.way.section for signal in own.signals.values() for route in signal.routes}
+    most = max(1, sum(1 for end in ends if end and end.post == peer))
+    if (trains := min(most, post.memo.pop(f"announced {peer}", 0) + more)) > 0:
+        post.memo[f"announced {peer}"] = trains
+
+
 def _train(post: Post, own: Survey, movement: Movement, time_ms: float) -> None:
     memo, number = post.memo, movement.train
     if isinstance(movement, Removed) or (
@@ -124,7 +132,7 @@ def _train(post: Post, own: Survey, movement: Movement, time_ms: float) -> None:
     for peer in posts_ahead(post, [route] if route else ()):
         memo[f"sent {peer}"] = number
         if isinstance(movement, Passed):
-            memo.pop(f"announced {peer}", None)
+            _count_announced(post, own, peer, -1)
     if any(field in post.box.bypassed() for field in signal.fields):
         return
     if isinstance(movement, Passes):
@@ -233,7 +241,7 @@ def _command(post: Post, own: Survey, begun: CommandBegun, time_ms: float) -> No
         code, bells = begun.line.split()[-1], post.layout.bells
         memo.pop(f"rung {item}", None)
         if code == bells["announce"]:
-            memo[f"announced {item}"] = True
+            _count_announced(post, own, item, 1)
         if code in (bells["request"], bells["prod"]):
             count(post, f"asked {item}", time_ms)
     elif verb == "phone":

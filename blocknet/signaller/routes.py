@@ -233,7 +233,7 @@ def _route(layout: Layout, at: Place, way: Way) -> Route | None:
         name,
         way,
         tuple(map(str, way.path)),
-        frozenset(() if last.section else map(str, way.path)),
+        frozenset(map(str, way.path[-1:] * last.entry if last.section else way.path)),
         frozenset(str(clash) for place in way.path for clash in network.conflicts(place)[1:]),
         posts,
         way.path[-1],

@@ -4,6 +4,7 @@ import pytest
 
 from blocknet.decoding import ProtocolError
 from blocknet.errors import BadInput
+from blocknet.layout.load import from_sources
 from blocknet.post.admission import admit
 from blocknet.post.commands import parse_command
 from blocknet.railway.booking import Booking
@@ -11,7 +12,7 @@ from blocknet.railway.journeys import ways_for
 from blocknet.railway.messages import Handover
 from blocknet.railway.track import Place
 from blocknet.railway.train import Train
-from tests.railway.stations import by_hand, station
+from tests.railway.stations import by_hand, sources, station
 from tests.signaller.automatic import Shift
 
 BAD_NETWORK = "delay 200ms jitter 150ms loss 10%"
@@ -84,12 +85,33 @@ def test_a_booking_that_cannot_be_kept_is_refused(name, post, words, message):
         parse_command(station(name), post, f"train 1 {words}")
 
 
-def test_a_train_cannot_end_its_run_at_a_platform_that_it_overhangs():
-    layout = station(
-        "balloon", ("L.toml", "}]", "}]\ntrack.up-platform = { length_m = 200, entry = false }")
-    )
-    with pytest.raises(BadInput, match="too long to end its run at L"):
-        parse_command(layout, "A", "train 1 down length 300m to L")
+def test_a_train_that_overhangs_its_last_platform_leaves_nothing_locked():
+    short = "]\ntrack.down-platform = { length_m = 200, entry = false }"
+    shift = Shift(station("spurs", ("S.toml", "]", short)))
+    shift.do("A", "train 1 down length 400m to S")
+    shift.finish().assert_at_rest()
+
+
+def test_a_ring_of_block_posts_alone_carries_trains_that_start_in_a_section():
+    block_post = 'use = [{ arrangement = "block-post", before = "Q", after = "P" }]'
+    files = {**sources("ring"), "S.toml": f"{block_post}\ntrack.down-in.entry = true"}
+    shift = Shift(from_sources("blocks", files))
+    shift.do("S", "train 1 down", "train 2 down stop S until 08:12")
+    shift.run(30)
+    assert not shift.alarms()
+    assert all(posts_of(shift, number).startswith("S> P> Q> " * 2) for number in "12")
+
+
+def test_on_a_ring_of_two_posts_trains_are_announced_both_ways_round():
+    edits = [
+        ("layout.toml", ', "Q"', ""),
+        ("P.toml", '"Q"', '"S"'),
+        *[("S.toml", '"Q"', '"P"')] * 2,
+    ]
+    shift = Shift(station("ring", *edits))
+    shift.do("S", "train 1 down to S", "train 2 up to S")
+    shift.finish().assert_at_rest()
+    assert shift.moves("S").count("ring P 3-1") == shift.moves("P").count("ring S 3-1") == 2
 
 
 @pytest.mark.parametrize(
