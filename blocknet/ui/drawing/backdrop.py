@@ -30,6 +30,11 @@ class Cell(NamedTuple):
     y: int
 
 
+class Label(NamedTuple):
+    cell: Cell  # where it begins
+    text: str
+
+
 def rows_for(lanes: Lanes, room: int) -> tuple[int, int, int]:
     """The row of the top lane, the rows from one lane to the next, and the rows in all."""
     if not lanes.count or room == TIGHT:
@@ -52,6 +57,7 @@ class Backdrop:
         self.canvas = Canvas(lanes.width, height)
         self.signals: dict[Mark, Cell] = {}
         self.points_labels: dict[Mark, Cell] = {}  # the cell after each, which tells the lie
+        self.names_on_track: dict[Mark, Label] = {}  # of signals; trains run over these
         self.posts: dict[str, Cell] = {}
         marks = lanes.schematic.run_of
         for run in lanes.schematic.runs:
@@ -81,9 +87,7 @@ class Backdrop:
         return Cell(self.lanes.columns[mark], self._top + self._pitch * self.lanes.lane(mark))
 
     def holds(self, x: int, y: int, width: int, what: str) -> bool:
-        """Whether all these cells are in the strip, and hold that character."""
-        inside = 0 <= y < self.canvas.height and x >= 0 and x + width <= self.canvas.width
-        return inside and set(self.canvas.rows[y][0][x : x + width]) <= {what}
+        return self.canvas.holds(x, y, width, what)
 
     def _ink(self, mark: Mark) -> str:
         return palette.DIM if self.lanes.is_named(mark.piece) else palette.FAINT
@@ -119,7 +123,7 @@ class Backdrop:
         self.signals[mark] = Cell(x, y)
         self.canvas.put(x, y, UNSEEN_ARMS[mark.kind][mark.side], palette.FAINT)
 
-    def _labels(self, mark: Mark, lever: str) -> Iterator[str]:
+    def labels(self, mark: Mark, lever: str) -> Iterator[str]:
         yield clip(lever, LONGEST_NAME)
         if mark.piece.place.post == self.lanes.own and lever in self._numbers:
             yield f"#{self._numbers[lever]}"
@@ -129,7 +133,7 @@ class Backdrop:
         if not self.lanes.is_named(mark.piece):
             return
         (x, y), track_y = self.signals[mark], self.cell(mark).y
-        for label in self._labels(mark, mark.name):
+        for label in self.labels(mark, mark.name):
             size = width_of(label)
             start = x - size - 1 if mark.side == RIGHT else x + 3
             if y != track_y and self.holds(start - 1, y, size + 2, " "):
@@ -142,13 +146,14 @@ class Backdrop:
                     self.canvas.put(x, y, "  ")
                     self._signal(mark, may_stand_beside=False)
                 self.canvas.put(start, track_y, label, palette.TEXT)
+                self.names_on_track[mark] = Label(Cell(start, track_y), label)
                 return
 
     def _piece_label(self, middle: Mark) -> None:
         stretch, (x, y) = middle.piece.stretch, self.cell(middle)
         marks = self.lanes.marks[middle.piece.place]
         left, right = (self.lanes.columns[marks[end]] for end in (0, -1))
-        for label in self._labels(middle, stretch.points) if stretch.points else ():
+        for label in self.labels(middle, stretch.points) if stretch.points else ():
             size = width_of(label)
             starts = range(left, right - size)[:: -1 if len(middle.piece.legs[RIGHT]) > 1 else 1]
             start = next((at for at in starts if self.holds(at - 1, y, size + 3, RAIL)), None)

@@ -71,8 +71,12 @@ class Canvas:
             self.put(x, row, " " * width, TEXT, ground)
 
     def is_blank(self, x: int, y: int, width: int) -> bool:
+        return self.holds(x, y, width, " ")
+
+    def holds(self, x: int, y: int, width: int, what: str) -> bool:
+        """Whether all these cells are on the canvas, and hold that character."""
         inside = 0 <= y < self.height and x >= 0 and x + width <= self.width
-        return inside and set(self.rows[y][0][x : x + width]) <= {" "}
+        return inside and set(self.rows[y][0][x : x + width]) <= {what}
 
     def pixel(self, x: int, half_row: int, colour: str) -> None:
         """Colour half a cell, which is about square."""

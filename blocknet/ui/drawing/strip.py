@@ -14,6 +14,7 @@ from blocknet.ui.drawing import palette
 from blocknet.ui.drawing.backdrop import RAIL, USUAL, Backdrop, Cell, backdrop_for, rows_for
 from blocknet.ui.drawing.canvas import Canvas, width_of
 from blocknet.ui.drawing.lanes import lanes_for
+from blocknet.ui.drawing.signal_names import clear_names, is_over_a_name
 
 _ARMS: Final = {  # on and off, each for up and for down trains
     Kind.SIGNAL: (("■┥", "┝■"), ("◀╲", "╱▶")),
@@ -56,7 +57,9 @@ class Strip(Canvas):
                 self.put(*cell, "/" if lever.travel == 100 else "╳", palette.AMBER, bold=True)
         for mark, cell in backdrop.signals.items():
             self._signal(mark, cell)
+        self._under_trains: set[Cell] = set()
         self._trains()
+        clear_names(self, backdrop, self._under_trains)
 
     def cell_of(self, post: str, *levers: str) -> Cell:
         """Where the first of a post's levers that is on the track is, or else the post."""
@@ -133,7 +136,10 @@ class Strip(Canvas):
         in_lane = [x for x, other, _ in found if run_of[other] == run_of[mark]]
         # Where a ring is cut open, the rest of it may lie at the far end of the lane.
         tail = [x for x in in_lane if (x <= head if side == RIGHT else x >= head)][-1]
-        body, y = number.center(abs(head - tail) - 1), self.backdrop.cell(mark).y
+        y, is_on_one_piece = self.backdrop.cell(mark).y, all(at == place for at, _ in points)
+        if is_on_one_piece and is_over_a_name(self.backdrop, y, *sorted((head, tail))):
+            tail = head  # to leave room for that; where its tail is matters only at a joint
+        body = number.center(abs(head - tail) - 1)
         size = width_of(body)
         head = max(head, size + 1) if side == RIGHT else min(head, self.width - size - 2)
         colour = palette.BRIGHT_RED if wrecked else palette.DIM if lamp is None else palette.AMBER
@@ -143,6 +149,10 @@ class Strip(Canvas):
         if lamp is not None:
             shape, ink = ("●", palette.BRIGHT_RED) if lamp else ("○", palette.DIM)
             self.put(x - 1 if side == RIGHT else x + size, y, shape, ink, palette.WALL)
+        ends = (
+            (x - (lamp is not None), head) if side == RIGHT else (head, x + size - (lamp is None))
+        )
+        self._under_trains.update(Cell(column, y) for column in range(ends[0], ends[1] + 1))
         self.spot(x - 1, y, size + 2, 1, "train", number)
         return True
 
