@@ -15,8 +15,8 @@ from blocknet.post.events import (
     CommandBegun,
     Event,
     LinkChanged,
+    TrainHeld,
 )
-from blocknet.railway.crossings import berth, ways_in
 from blocknet.railway.movements import (
     Appears,
     Halts,
@@ -68,6 +68,7 @@ class DelayWatch:
         self._began_ms: dict[_Wait, float] = {}
         self._delays_ms: dict[_Wait, float] = defaultdict(float)
         self._last_cause: dict[PostPart, str] = {}
+        self._held: dict[str, TrainHeld] = {}
         self._defects: set[PostPart] = set()
         self._links_down: set[frozenset[str]] = set()
 
@@ -89,6 +90,8 @@ class DelayWatch:
                 self._add(fact.train, str(signal), cause, fact.due_ms)
         elif isinstance(fact, Passes):
             self._passed[fact.train, str(PostPart(post, fact.signal))] += 1
+        elif isinstance(fact, TrainHeld):
+            self._held[fact.train] = fact
         elif isinstance(fact, LinkChanged):
             change = self._links_down.discard if fact.up else self._links_down.add
             change(frozenset((post, fact.peer)))
@@ -165,7 +168,12 @@ class DelayWatch:
             visit = Visit(train, place, self._passed[train, str(signal)])
             way = self._taken.get(visit) or line.way(signal)
             others = (other for other in self._in_the_way(signal, way) if other != train)
-            if (other := next(others, None)) is None:
+            other, held = next(others, None), self._held.get(train)
+            if other is None and held and held.is_held:
+                if not held.is_ruled:
+                    return FAILURE
+                other = held.behind
+            if other is None:
                 return self._holder(signal, way)
             train = other
         return TRAFFIC
@@ -183,22 +191,6 @@ class DelayWatch:
             if network.fouls(way, line.way(rival)):
                 trains = sorted(line.before[rival])
                 yield from (n for n in trains if line.travel[rival] or line.passing.get(n) == rival)
-        if way.section and network.stretches[way.section].opposing:
-            yield from self._taking_the_room(way.section)
-
-    def _taking_the_room(self, end: Place) -> list[str]:
-        """The trains that leave none for another at the far end of a single line."""
-        network, places = self.line.layout.network, self.line.whereabouts.places
-        berths = [berth(network, way) for way in ways_in(network, end)]
-        there = sorted(n for n, place in places.items() if any(str(place) in b for b in berths))
-        direction = network.stretches[end].direction
-        ahead = [n for n in there if network.stretches[places[n]].direction == direction]
-        if len(there) >= len(berths):
-            return ahead or there
-        is_through = all(
-            way.path[-1] in network.stopping_places and not way.end for way in ways_in(network, end)
-        )
-        return ahead if is_through and len(ahead) >= len(berths) - 1 else []
 
     def _holder(self, signal: PostPart, way: Way) -> str:
         line, own = self.line, survey(self.line.layout)[signal.post]

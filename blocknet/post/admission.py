@@ -1,5 +1,6 @@
 """Which messages a neighbour may send. A post can touch only its own circuits and track."""
 
+from collections.abc import Iterable
 from typing import Final
 
 from blocknet.apparatus.field import TEETH
@@ -12,13 +13,16 @@ from blocknet.apparatus.messages import (
 )
 from blocknet.apparatus.parts import TRAVEL
 from blocknet.decoding import MAX_ITEMS, ProtocolError
+from blocknet.post.bulletins import MAX_SERIAL
 from blocknet.post.messages import (
     MESSAGES,
     Beat,
+    BulletinsPassed,
     Message,
     Standing,
 )
 from blocknet.post.state import PostState
+from blocknet.railway.bulletin import REASONS, STATES, Bulletin
 from blocknet.railway.messages import (
     Handover,
     TrainEntered,
@@ -41,6 +45,9 @@ def admit(post: PostState, peer: str, value: object) -> Message:
         bolt = post.box.spec.far_bolts.get(message.bolt)
         if not bolt or (bolt.peer, bolt.works_bolt) != (peer, isinstance(message, BoltStands)):
             raise ProtocolError(f"a {message.tag} message for a bolt that is not its own")
+    elif isinstance(message, BulletinsPassed):
+        if not (post.regulation and peer in post.regulation.peers):
+            raise ProtocolError("bulletins for an area that it does not share with this post")
     elif isinstance(message, TrainEntered | Handover):
         if message.stretch not in post.fed_by(peer):
             raise ProtocolError("a train for track that it does not lead to")
@@ -67,6 +74,8 @@ def _is_in_range(post: PostState, message: Message) -> bool:
             return abs(time_ms) <= MAX_MS
         case TrainsInSight(sightings):
             return all(_is_on_the_line(post, seen) for seen in sightings)
+        case BulletinsPassed(bulletins):
+            return all(_is_of_the_line(post, bulletin) for bulletin in bulletins)
         case Handover(train, stretch):
             return (
                 train.direction == post.territory.track[stretch].direction
@@ -81,10 +90,25 @@ def _is_in_range(post: PostState, message: Message) -> bool:
 
 
 def _is_on_the_line(post: PostState, seen: Sighting) -> bool:
-    posts = post.layout.posts
-    places = (place.partition(".") for place in (seen.stretch, seen.tail_stretch))
     return (
-        all(name in posts and stretch in posts[name].track for name, _, stretch in places)
+        _are_places(post, (seen.stretch, seen.tail_stretch))
         and seen.direction in DIRECTIONS
         and 0 <= seen.leaves_ms <= MAX_MS
     )
+
+
+def _is_of_the_line(post: PostState, bulletin: Bulletin) -> bool:
+    trains, rulings = bulletin.trains, bulletin.rulings
+    return (
+        bulletin.post in post.layout.posts
+        and 0 < bulletin.serial <= MAX_SERIAL
+        and all(t.state in STATES and 0 < t.length_m <= MAX_LENGTH_M for t in trains)
+        and all(train.path and _are_places(post, train.path) for train in trains)
+        and all(ruling.why in ("", *REASONS) for ruling in rulings)
+        and all(_are_places(post, (r.at, *(each.at for each in r.reserved))) for r in rulings)
+    )
+
+
+def _are_places(post: PostState, names: Iterable[str]) -> bool:
+    posts, places = post.layout.posts, (name.partition(".") for name in names)
+    return all(name in posts and stretch in posts[name].track for name, _, stretch in places)

@@ -152,6 +152,17 @@ class StoodStill(Tagged):
 
 
 @dataclass(frozen=True, slots=True)
+class TrainHeld(Tagged):
+    """A train at one of our signals waits for the regulator, or has stopped doing so."""
+
+    tag = "held"
+    train: str
+    is_held: bool
+    is_ruled: bool = False  # or else the regulator has not been heard from
+    behind: str = ""  # a train that it is held for
+
+
+@dataclass(frozen=True, slots=True)
 class Unknown(Tagged):
     """A fact of a later release, kept as it came."""
 
@@ -166,7 +177,7 @@ _FACTS: Final[dict[tuple[str, object], type[Tagged]]] = {
             *(CommandBegun, CommandRefused, Warned, FieldChanged, LockChanged, BeatHeard),
             *(CodeHeard, CallHeard, Inspected, LinkChanged, AlarmRaised, PostMoved),
             *(SeatTaken, ExamBegun),
-            *(CodeBroken, StoodStill),
+            *(CodeBroken, StoodStill, TrainHeld),
         )
     },
     **{(kind.tag, kind.what): kind for kind in MOVEMENTS},

@@ -9,6 +9,7 @@ from typing import Final, get_args
 
 from blocknet.apparatus.messages import BoltMessage, CircuitMessage, WireMessage
 from blocknet.decoding import Tagged, Vocabulary
+from blocknet.railway.bulletin import Bulletin
 from blocknet.railway.messages import TrackMessage
 
 
@@ -81,6 +82,14 @@ class Standing(WireMessage):
     teeth: int
 
 
+@dataclass(frozen=True, slots=True)
+class BulletinsPassed(Tagged):
+    """Only within a regulated area, which no layout of release 0.1.0 has."""
+
+    tag = "bulletins"
+    bulletins: tuple[Bulletin, ...]
+
+
 Message = (
     CircuitMessage
     | BoltMessage
@@ -94,5 +103,6 @@ Message = (
     | JournalLost
     | ResetAsked
     | Standing
+    | BulletinsPassed
 )
 MESSAGES: Final[Vocabulary[Message]] = Vocabulary(*get_args(Message))

@@ -24,6 +24,7 @@ from blocknet.post.messages import (
     AlsoFree,
     AreYouFree,
     Beat,
+    BulletinsPassed,
     Call,
     CodeEnded,
     JournalLost,
@@ -68,8 +69,9 @@ def receive(
             far_bolts.hear(post.box, message)
         case TrainsInSight(sightings):
             post.sightings[peer] = sightings
-            if territory.entries.ends_single_line:
-                territory.wake()
+        case BulletinsPassed(bulletins):
+            post.bulletins.hear(peer, bulletins)
+            post.publish()
         case Beat() if message == BROKEN_OFF:
             _broken(post, peer)
         case Beat(time_ms):

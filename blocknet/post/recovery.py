@@ -136,6 +136,7 @@ def _restart_stream(post: PostState, peer: str, peer_id: int, tell: bool = True)
     post.sightings[peer] = ()
     post.told_sightings = None
     post.answered[peer] = 0
+    post.bulletins.forget(peer)
     post.territory.entries.forget(peer)
     post.territory.entries.tell()
     still_due = {message.train.number for message in trains}

@@ -21,6 +21,7 @@ from blocknet.post.machine import Post
 from blocknet.post.messages import MESSAGES
 from blocknet.post.state import Exam, LinkStatus, Meter
 from blocknet.post.stream import Stream
+from blocknet.railway.bulletin import Bulletin, Reserved, Ruling, TrainReport
 from blocknet.railway.running import Running
 from blocknet.railway.track import Place
 from blocknet.railway.train import Sighting, Train
@@ -38,7 +39,7 @@ GROUPS: Final = (
     *("field", "train"),  # first, because they change far more often than the rest
     *("lever", "lock", "key", "relay", "bolt"),
     *("wire", "bell", "link", "sight", "handed", "asking", "memo"),
-    *("announced", "order", "passed", "heard-open", "told-open"),
+    *("announced", "order", "passed", "heard-open", "told-open", "bulletin"),
 )
 
 
@@ -49,7 +50,7 @@ def groups(post: Post) -> list[dict[str, Any]]:
         box.levers, box.button_locks, box.keys, box.relays, box.far_bolts,
         post.circuits.wires, post.bells, post.links, post.sightings, post.handed, post.asking,
         post.memo, territory.announced, territory.orders, territory.last_passed,
-        territory.entries.heard_open, territory.entries.told_open,
+        territory.entries.heard_open, territory.entries.told_open, post.bulletins.latest,
     ]  # fmt: skip
 
 
@@ -143,6 +144,7 @@ def picture(layout: Layout, name: str, state: Mapping[str, Any]) -> Post:
         "sight": _sightings,
         "handed": _tuple_of(Sighting),
         "train": _running,
+        "bulletin": _bulletin,
         "memo": lambda value: value,
         "asking": int,
         **dict.fromkeys(("key", "announced", "order"), str),
@@ -204,6 +206,18 @@ def _tuple_of(kind: Any) -> Any:
 
 def _sightings(value: Any) -> tuple[Sighting, ...]:
     return tuple(_read(Sighting, seen) for seen in value)
+
+
+def _bulletin(value: Any) -> Bulletin:
+    bulletin = _read(Bulletin, value)
+    rulings = (_read(Ruling, ruling) for ruling in bulletin.rulings)
+    return bulletin._replace(
+        trains=tuple(_read(TrainReport, report) for report in bulletin.trains),
+        rulings=tuple(
+            r._replace(reserved=tuple(_read(Reserved, each) for each in r.reserved))
+            for r in rulings
+        ),
+    )
 
 
 def _wire(value: Any) -> Wire:

@@ -13,6 +13,7 @@ from blocknet.apparatus.circuits import Circuits
 from blocknet.apparatus.parts import WireSpec
 from blocknet.decoding import MAX_ITEMS, Tagged
 from blocknet.layout.model import Layout
+from blocknet.post.bulletins import Bulletins, Regulation
 from blocknet.post.events import (
     Alarm,
     AlarmRaised,
@@ -33,7 +34,7 @@ from blocknet.railway.messages import (
 )
 from blocknet.railway.territory import Territory
 from blocknet.railway.track import Place
-from blocknet.railway.train import Sighting
+from blocknet.railway.train import Sighting, Train
 
 MAX_ALARMS: Final = 100
 BELL_MA: Final = 60.0  # Assumed.
@@ -92,6 +93,8 @@ class PostState:
         self.sightings: dict[str, tuple[Sighting, ...]] = dict.fromkeys(peers, ())
         self.told_sightings: tuple[Sighting, ...] | None = ()
         self.handed: dict[str, Sighting] = {}  # passed on, and not yet seen at the next post
+        self.bulletins = Bulletins(name, self.send)
+        self.regulation: Regulation | None = None  # its signaller's doing, in a regulated area
         self.asking: dict[str, int] = {}  # wire → token of our question "are you free too?"
         self.alarms: tuple[Alarm, ...] = ()
         self.lost = False  # the journal was lost, and no instructor has reset the post
@@ -113,6 +116,7 @@ class PostState:
             text = f"The link to {peer} is {'up' if status.up else 'down'}"
             self.note(text, LinkChanged(peer, status.up))
             self.territory.wake()
+            self.publish()
             self.settle()
 
     def take_acknowledgement(self, peer: str, number: int) -> None:
@@ -169,6 +173,14 @@ class PostState:
         """Whether it has taken our messages up to `mark`, and we have all it had said by then."""
         return self.answered[peer] >= mark
 
+    def has_room(self, train: Train, entry: str) -> bool:
+        """Whether a train that is put on there would leave the others their way."""
+        return self.regulation is None or self.regulation.has_room(train, entry)
+
+    def publish(self) -> None:
+        if self.regulation:
+            self.regulation.publish()
+
     def note(self, text: str, fact: Tagged) -> None:
         self.events.append(Event(self.now_ms, self.name, text, fact))
 
@@ -198,6 +210,8 @@ class PostState:
             self.told_sightings = sightings
             for peer in self.streams:
                 self.send(peer, TrainsInSight(sightings))
+        if self.regulation:
+            self.regulation.publish()
 
     def settle(self) -> None:
         """After any change: tell the neighbours of contacts, and report what has moved."""

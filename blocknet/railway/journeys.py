@@ -134,6 +134,15 @@ def deciding(network: Network, start: Place, booking: Booking) -> Booking:
     return booking._replace(via=via, to="" if is_moot else booking.to)
 
 
+def left_beyond(network: Network, path: Iterable[Place], booking: Booking) -> Booking:
+    """What a train's booking will be beyond a path, whichever tracks that takes it through."""
+    for place in path:
+        booking = booking.left(place.post, network.stretches[place].track, booking.via)
+        if place.post in booking.via and place in network.stopping_places:
+            booking = booking._replace(via=tuple(p for p in booking.via if p != place.post))
+    return booking
+
+
 def is_way_out(stretch: Stretch) -> bool:
     """Whether a train's run can end with this stretch."""
     return stretch.end == BUFFER_STOP or not (stretch.end or stretch.to)
@@ -156,9 +165,16 @@ def reverses_at_stop(lookout: Lookout, running: Running) -> bool:
     train, stretch = running.train, running.stands_on(lookout.track)
     if not (stretch and stretch.opposite and lookout.stops_at(train, stretch.signal)):
         return False
-    here, booking = Place(lookout.post, stretch.name), train.booking._replace(track="")
-    found = journey(lookout.network, here, booking, train.length_m)
-    return found is not None and found.path[1:2] == (Place(here.post, stretch.opposite),)
+    return goes_back(
+        lookout.network, Place(lookout.post, stretch.name), train.booking, train.length_m
+    )
+
+
+def goes_back(network: Network, place: Place, booking: Booking, length_m: float) -> bool:
+    """Whether the best path from a booked stop begins by reversing there."""
+    found = journey(network, place, booking._replace(track=""), length_m)
+    back = Place(place.post, network.stretches[place].opposite)
+    return found is not None and found.path[1:2] == (back,)
 
 
 def ticked_off(lookout: Lookout, running: Running, now_ms: float) -> Running:

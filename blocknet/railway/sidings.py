@@ -9,6 +9,7 @@ from functools import lru_cache
 from heapq import heappop, heappush
 from typing import NamedTuple
 
+from blocknet.railway.booking import Shunt
 from blocknet.railway.network import Lie, Network
 from blocknet.railway.running import STAND_OFF_M
 from blocknet.railway.track import BUFFER_STOP, Place, Stretch
@@ -53,6 +54,13 @@ def accesses(network: Network, post: str, siding: str) -> dict[str, Access]:
     return {access.start: access for access in ranked}
 
 
+def dead_ends_for(network: Network, shunt: Shunt) -> list[Place]:
+    """The siding, and the headshunts on the way there."""
+    access = accesses(network, shunt.post, shunt.siding).get(shunt.start)
+    halts = (Place(shunt.post, name) for name in (access.halts if access else ()))
+    return [Place(shunt.post, shunt.siding), *(h for h in halts if _is_dead_end(network, h))]
+
+
 def why_siding_taken(
     network: Network, end: Place, seen: Sighting, trains: Sequence[Sighting]
 ) -> str:
@@ -63,8 +71,7 @@ def why_siding_taken(
         return ""
     access = accesses(network, shunt.post, shunt.siding)[shunt.start]
     on_its_way = {str(clash) for place in access.path for clash in network.conflicts(place)}
-    headshunts = (name for name in access.halts if _is_dead_end(network, Place(end.post, name)))
-    for piece in (Place(end.post, name) for name in (shunt.siding, *headshunts)):
+    for piece in dead_ends_for(network, shunt):
         inside = set(map(str, network.conflicts(piece)))
         for other in (other for other in trains if other.number != seen.number):
             is_bound = other.booking.shunt and other.booking.shunt[:2] == piece

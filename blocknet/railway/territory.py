@@ -53,11 +53,11 @@ class Territory:
         self.history: dict[str, tuple[str, ...]] = {}  # train → signals ever passed, and GONE
         self.last_passed: dict[str, tuple[str, bool]] = {}  # signal → train, and its lamp
         self.due_ms = inf
-        self._lookout = Lookout(post.name, post.network, self.box, self.orders)
-        self._open_line = OpenLine(self._lookout, self.trains)
-        self._dangers = Dangers(post, self._lookout, self.trains)
-        self._sections = Sections(post, self._lookout, self.trains, self.announced)
-        self.entries = Entries(post, self._lookout, self.trains, self.announced)
+        self.lookout = Lookout(post.name, post.network, self.box, self.orders)
+        self._open_line = OpenLine(self.lookout, self.trains)
+        self._dangers = Dangers(post, self.lookout, self.trains)
+        self._sections = Sections(post, self.lookout, self.trains, self.announced)
+        self.entries = Entries(post, self.lookout, self.trains, self.announced)
 
     def knows(self, number: str) -> bool:
         """Whether the train is here, or booked to start from here."""
@@ -67,6 +67,10 @@ class Territory:
         """Something that a standing train may care about has changed."""
         if self.trains or self.booked:
             self.due_ms = min(self.due_ms, (self.post.now_ms // TICK_MS + 1) * TICK_MS)
+
+    def wake_at(self, time_ms: float) -> None:
+        if time_ms < self.due_ms:
+            self.due_ms = ceil(time_ms / TICK_MS) * TICK_MS
 
     def book(self, train: Train, stretch: str) -> None:
         at = bisect_right(self.booked, train.due_ms, key=_due_ms)
@@ -108,11 +112,11 @@ class Territory:
         self.wake()
 
     def why_not_shunt(self, number: str, piece: str) -> Refusal | None:
-        return shunting.why_not(self._lookout, number, self.trains.get(number), piece)
+        return shunting.why_not(self.lookout, number, self.trains.get(number), piece)
 
     def shunt(self, number: str, piece: str) -> None:
         running = self.trains[number]
-        if not shunting.find(self._lookout, running, piece):
+        if not shunting.find(self.lookout, running, piece):
             self._reverse(running)
         self.trains[number] = shunting.begun(self.trains[number], piece)
 
@@ -162,10 +166,12 @@ class Territory:
             self._remember(train.number)
             text = f"Train {train.number} stands at {stretch.signal}"
             self.post.note(text, Appears(*self._where(train.number), stretch.signal, train.due_ms))
+            if journeys.reverses_at_stop(self.lookout, self.trains[train.number]):
+                self._reverse(self.trains[train.number])
         return must_watch
 
     def _step(self, number: str) -> None:
-        running = journeys.ticked_off(self._lookout, self.trains[number], self.post.now_ms)
+        running = journeys.ticked_off(self.lookout, self.trains[number], self.post.now_ms)
         self.trains[number] = running
         mishap = running.train.mishap
         if mishap == "wrecked" or running.stabled or running.stands_until_ms > self.post.now_ms:
@@ -176,15 +182,15 @@ class Territory:
             self._shunt_on(running)
         elif running.stands_at_end(self.track) == BUFFER_STOP and not mishap:
             self._at_buffer_stop(running)
-        elif self._lookout.ends_at(running.train, running.waiting_at) and not mishap:
+        elif self.lookout.ends_at(running.train, running.waiting_at) and not mishap:
             self._end_run(running)
         else:
-            self._run_on(self._lookout.read_distant(running))
+            self._run_on(self.lookout.read_distant(running))
 
     def _run_on(self, running: Running) -> None:
         train, number = running.train, running.train.number
-        room_m, signal = self._lookout.room(running, self.trains.values())
-        speed_ms, run_m = run(train, room_m, TICK_MS / 1000, self._lookout.speed_limit_ms(running))
+        room_m, signal = self.lookout.room(running, self.trains.values())
+        speed_ms, run_m = run(train, room_m, TICK_MS / 1000, self.lookout.speed_limit_ms(running))
         waiting_at = signal if speed_ms == 0 and run_m >= room_m else ""
         if speed_ms != train.speed_ms:
             train = train._replace(speed_ms=speed_ms)
@@ -192,7 +198,7 @@ class Territory:
         self.trains[number] = moved
         if waiting_at and not running.waiting_at:
             self._comes_to_stand(moved)
-            if journeys.reverses_at_stop(self._lookout, moved):
+            if journeys.reverses_at_stop(self.lookout, moved):
                 self._tail_runs_on(number, running.tail_m)
                 self._reverse(self.trains[number])
                 return
@@ -205,7 +211,7 @@ class Territory:
             self._divide(self.trains[number])
 
     def _shunt_on(self, running: Running) -> None:
-        number, lookout = running.train.number, self._lookout
+        number, lookout = running.train.number, self.lookout
         move = shunting.find(lookout, running, running.shunt_to)
         if move and move.backwards:
             moved = shunting.backed(lookout, running, move, self.trains.values(), TICK_MS / 1000)
@@ -261,7 +267,7 @@ class Territory:
     def _comes_to_stand(self, running: Running) -> None:
         train, signal = running.train, running.waiting_at
         leaves_ms = 0.0
-        if self._lookout.stops_at(train, signal):
+        if self.lookout.stops_at(train, signal):
             stops = dict(train.stops)
             leaves_ms = max(stops[self.post.name], self.post.now_ms + DWELL_MS)
             stops[self.post.name] = leaves_ms
@@ -276,7 +282,7 @@ class Territory:
             if running.head_m <= running.end_m(self.track):
                 return
             stretch = self.track[running.path[-1]]
-            if place := self._lookout.beyond(stretch):
+            if place := self.lookout.beyond(stretch):
                 running = running.heading(self.post.network.stretches[place])
             if place is not None and place.post == self.post.name:
                 self.trains[number] = running._replace(path=(*running.path, place.stretch))
@@ -310,7 +316,7 @@ class Territory:
         self.trains[number] = running._replace(train=train, distant="")
         if self.box.spec.levers[signal].arm_drop:
             self.box.drop_arm(signal)
-        self._sections.enter(number, self._lookout.section_of(self.trains[number]))
+        self._sections.enter(number, self.lookout.section_of(self.trains[number]))
         text = f"Train {number} passes {signal}{remark}"
         self.post.note(text, Passes(*self._where(number), signal, authority))
 

@@ -9,6 +9,8 @@
 | memo        | the little that cannot be read off the apparatus                 |
 | memo_calls  | the same for the telephone                                       |
 | outlook     | what can be seen from the post, and the moves thought of so far  |
+| preference  | which routes suit a train                                        |
+| regulation/ | keeping trains from barring each other's way                     |
 | choosing    | which route a train is to take                                   |
 | restoring   | putting back signals, handles, barriers and trap points          |
 | routing     | setting routes, giving permits, and clearing the signals         |

@@ -24,6 +24,8 @@ from blocknet.signaller import (
 )
 from blocknet.signaller.memo import observe, watch_locked_routes
 from blocknet.signaller.outlook import Move, Outlook
+from blocknet.signaller.regulation.areas import areas
+from blocknet.signaller.regulation.duty import RegulationDuty
 from blocknet.signaller.survey import survey
 
 THINK_MS: Final = 750
@@ -76,7 +78,7 @@ def _first_duty(view: Outlook) -> Move:
 
 
 class Signaller:
-    """Keeps the post's memo at all times, and works the post while it is `auto`.
+    """Keeps the post's memo and regulates at all times, and works the post while it is `auto`.
 
     It thinks only when something has changed, and not for every pulse of a stroke.
     """
@@ -93,12 +95,18 @@ class Signaller:
         self._sightings = post.sightings.copy()
         self._announced = post.territory.announced.copy()
         self._bolts = post.box.far_bolts.copy()
+        area = areas(post.layout).get(post.name)
+        self._regulation = post.regulation = RegulationDuty(post, area) if area else None
+        self._rulings = 0
+        post.publish()
         self.notice()
 
     def notice(self) -> None:
         """Call this after anything has happened, before the driver takes the events away."""
         post = self.post
         news = post.events and self._read_events()
+        if self._regulation and self._regulation.changes != self._rulings:
+            news, self._rulings = True, self._regulation.changes
         if self._own.releases:
             watch_locked_routes(post, self._own)
         if not post.auto:

@@ -4,17 +4,13 @@ The post at the head of the chain of permits chooses; the others follow what the
 """
 
 from collections.abc import Iterable
-from functools import lru_cache
 from typing import Final
 
 from blocknet.post.machine import Post
-from blocknet.railway.booking import Booking
 from blocknet.railway.crossings import turns_back
-from blocknet.railway.journeys import ways_for
-from blocknet.railway.network import Network
-from blocknet.railway.running import STAND_OFF_M
 from blocknet.railway.train import Sighting
 from blocknet.signaller.outlook import Outlook
+from blocknet.signaller.preference import Preference
 from blocknet.signaller.regress import Held, Plan
 from blocknet.signaller.routes import Route, RouteShare, Signal
 from blocknet.signaller.survey import Use
@@ -40,7 +36,7 @@ def why_stays(view: Outlook, signal: Signal, seen: Sighting) -> str:
         return (
             f"Keep {signal.name} at stop: train {seen.number} is to be shunted to {shunt.siding}."
         )
-    if turns_back(view.post.network, signal.place, seen.booking):
+    if turns_back(view.post.network, signal.place, seen.booking, view.length_of(seen)):
         return f"Train {seen.number} is booked to reverse at {signal.name}."
     if signal.is_stop and not view.has_come(seen.leaves_ms - LEAD_MS):
         return f"Train {seen.number} is booked to stop until {clock_time(seen.leaves_ms)}."
@@ -56,46 +52,32 @@ def send_by(post: Post, number: str, uses: Iterable[Use]) -> None:
 
 def choices(view: Outlook, signal: Signal, seen: Sighting) -> list[Route]:
     """Of the routes that lead where the train is going: what is under way, then what has been
-    given; else the booked track, or main line first."""
+    given; else the reserved one, the booked track, or main line first."""
     routes, booking = list(signal.routes), seen.booking
     if len(routes) < 2:
         return routes
     if (index := view.memo.get(f"route {seen.number} {signal.place}")) is not None:
         return [routes[index]]
-    network, running = view.post.network, view.post.territory.trains.get(seen.number)
-    length_m = running.train.length_m if running else 0.0
-
-    def leading(routes: list[Route], booking: Booking) -> list[Route]:
-        return [route for route in routes if route in _leading(network, signal, booking, length_m)]
-
-    onward = booking._replace(track="", tracks=())
-    routes = leading(routes, onward) or leading(routes, Booking(to=booking.to)) or routes
+    preference = Preference(view.post.network, signal, booking, view.length_of(seen))
+    routes = preference.usable()
     begun = [route for route in routes if is_begun(view, route)]
     offered = begun or [route for route in routes if _is_given(view, route)] or routes
-    routes = leading(offered, booking._replace(track="")) or offered
-    booked = leading(routes, booking) if booking.track else []
-    routes = [r for r in booked if not _is_shut_out(view, r)] or sorted(
-        routes, key=lambda route: _is_shut_out(view, route)
-    )
-    if not network.has_two_way_track:
-        return routes
-    crossings = view.crossings
-    if network.stretches[signal.place].opposing and all(crossings.is_barred(r.way) for r in routes):
-        routes = offered  # or each would wait for the other
-    fitting = [r for r in routes if _holds(network, r, length_m)] or routes
-    return sorted(fitting, key=lambda route: bool(crossings.is_wanted(route.way)))
+    routes = preference.by_station_track(offered)
+    booked = [r for r in preference.by_plain_track(routes) if not _is_shut_out(view, r)]
+    routes = preference.fitting(booked or sorted(routes, key=lambda r: _is_shut_out(view, r)))
+    reserved = view.rulings.route_for(seen.number, signal.place)
+    if reserved and reserved in offered and any(map(view.rulings.regulates, (reserved, routes[0]))):
+        return [reserved]
+    return routes
 
 
-@lru_cache(maxsize=1024)
-def _leading(network: Network, signal: Signal, booking: Booking, length_m: float) -> list[Route]:
-    ways = ways_for(network, signal.place, booking, length_m)
-    return [route for route in signal.routes if route.way in ways]
-
-
-def _holds(network: Network, route: Route, length_m: float) -> bool:
-    """Whether a train stands clear of the points at the end of a route, where that matters."""
-    end = network.stretches[route.end]
-    return not end.opposite or length_m + STAND_OFF_M <= end.length_m
+def may_take(view: Outlook, signal: Signal, route: Route, seen: Sighting) -> bool:
+    """As far as the regulator goes. A person may have chosen another track than its own."""
+    rulings = view.rulings
+    if not rulings.regulates(route) or is_begun(view, route):
+        return True
+    reserved = rulings.route_for(seen.number, signal.place)
+    return reserved is route or (reserved is not None and _is_given(view, route))
 
 
 def is_begun(view: Outlook, route: Route) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from blocknet.apparatus.parts import REVERSED
 from blocknet.layout.model import Layout
-from blocknet.railway.crossings import Crossings, is_running_line
+from blocknet.railway.crossings import is_running_line
 from blocknet.railway.track import BUFFER_STOP, Place, can_reverse
 from blocknet.signaller.routes import Route, Signal, why_no_route
 from blocknet.signaller.survey import Use, survey
@@ -84,20 +84,15 @@ def dead_ends(layout: Layout) -> Iterator[str]:
 
 def stand_offs(layout: Layout) -> Iterator[str]:
     """Posts where trains cannot cross, and which at rest can keep neither side from sending one."""
-    stretches, crossings = layout.network.stretches, Crossings(layout.network, ())
     for post, own in survey(layout).items():
-        away: dict[str, str] = {}
-        for field, uses in own.permissions.items():
-            far_end = uses[0][1].single_line
-            end = stretches[far_end].opposing if far_end else None
-            is_away = layout.posts[post].box.fields[field].blocked_at_rest
-            if end and is_away and not crossings.can_cross(end):
-                away[stretches[end].direction] = field
-        if len(away) > 1:
-            peers = " and ".join(sorted(own.wires[field].peer for field in away.values()))
+        fields = layout.posts[post].box.fields
+        pairs = ((one, other) for one, beyond in own.needed_beyond.items() for other in beyond)
+        away = next((pair for pair in pairs if all(fields[f].blocked_at_rest for f in pair)), None)
+        if away:
+            peers = " and ".join(sorted(own.wires[field].peer for field in away))
             yield (
                 f"Trains from {peers} can meet at {post}, where they cannot cross.\n"
-                f"  Let {post} hold {' or '.join(away.values())} at rest."
+                f"  Let {post} hold {' or '.join(sorted(away))} at rest."
             )
 
 

@@ -16,6 +16,7 @@ signaller takes over, and a hint knows what the trainee has done.
 | overtaken SIGNAL  | time      | a rival is passed while one waits | a train passes it           |
 | siding TRAIN      | see below | its booked shunt is begun         | it goes on as a train       |
 | route TRAIN PLACE | index     | a trial run prescribes it         |                             |
+| held TRAIN        | why, whom | it waits for the regulator        | it may go on                |
 | wanted FIELD      | True      | a neighbour asks for it           | it is given                 |
 | sought FIELD      | True      | we ask for it by telephone        | it is freed                 |
 | complete SIGNAL   | train     | a lampless train is vouched for   | a train passes it           |

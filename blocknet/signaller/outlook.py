@@ -6,12 +6,10 @@ from math import inf
 from typing import NamedTuple
 
 from blocknet.post.machine import Post
-from blocknet.railway.crossings import Crossings
 from blocknet.railway.journeys import ends_at_signal
 from blocknet.railway.lookout import Lookout
-from blocknet.railway.network import Way
-from blocknet.railway.track import Place
 from blocknet.railway.train import Sighting
+from blocknet.signaller.regulation.rulings import Rulings
 from blocknet.signaller.routes import Route, Signal
 from blocknet.signaller.survey import survey
 
@@ -45,12 +43,8 @@ class Outlook:
         self.again_ms = inf
 
     @cached_property
-    def crossings(self) -> Crossings:
-        return Crossings(self.post.network, self.trains, self._ways_of)
-
-    def _ways_of(self, place: Place) -> list[Way]:
-        signal = self.surveys[place.post].signals.get(self.post.network.stretches[place].signal)
-        return [route.way for route in signal.routes] if signal else []
+    def rulings(self) -> Rulings:
+        return Rulings(self.post)
 
     @cached_property
     def lookout(self) -> Lookout:
@@ -70,6 +64,13 @@ class Outlook:
     def open_ways(self) -> set[str]:
         """Where trains can get to with no further move of ours."""
         return set(map(str, self.lookout.open_ways(self.post.territory.trains.values(), ())))
+
+    def length_of(self, seen: Sighting) -> float:
+        """0 if it is not known here."""
+        if running := self.post.territory.trains.get(seen.number):
+            return running.train.length_m
+        reports = (r for each in self.post.bulletins.latest.values() for r in each.trains)
+        return next((report.length_m for report in reports if report.number == seen.number), 0.0)
 
     def has_come(self, time_ms: float) -> bool:
         """Whether it is that late. If not, the signaller will look again then."""

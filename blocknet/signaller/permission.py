@@ -5,11 +5,11 @@ Each end sees the trains at the other. While both have one that could go, they t
 
 from collections.abc import Iterator
 
-from blocknet.railway.track import Place
 from blocknet.railway.train import Sighting
 from blocknet.signaller import strokes
-from blocknet.signaller.choosing import choices, is_begun, why_stays
+from blocknet.signaller.choosing import choices, is_begun, may_take, why_stays
 from blocknet.signaller.outlook import Moves, Outlook, wait
+from blocknet.signaller.preference import Preference
 from blocknet.signaller.regress import Held, Plan
 from blocknet.signaller.routes import Route, Signal
 from blocknet.signaller.survey import Use
@@ -18,8 +18,7 @@ from blocknet.signaller.survey import Use
 def why_not_send(view: Outlook, signal: Signal, route: Route, seen: Sighting) -> str:
     """Why a train may not go onto a single line yet. It asks for the permission if that is all."""
     field, is_set = route.permission, is_begun(view, route)
-    end = None if is_set else route.single_line
-    if end and (why := view.crossings.why_no_room(end, seen)):
+    if not is_set and (why := _why_no_room(view, route, seen)):
         return why
     if not field:
         return ""
@@ -27,8 +26,7 @@ def why_not_send(view: Outlook, signal: Signal, route: Route, seen: Sighting) ->
     if not view.box.fields[field].rod_up:
         view.asks.append((field, signal, seen))
         return strokes.failure(view, field).rstrip(".") or f"{peer} has the permission"
-    # Where trains cannot cross, this one has been let in already, and the other could not come.
-    gives_way = not is_set and f"turn {field}" in view.memo and not _needed_beyond(view, field)
+    gives_way = not is_set and f"turn {field}" in view.memo
     if gives_way and view.reaches(peer) and _wanted(view, field):
         return f"it is the turn of {peer} to send a train"
     return ""
@@ -37,14 +35,13 @@ def why_not_send(view: Outlook, signal: Signal, route: Route, seen: Sighting) ->
 def hand_over(view: Outlook) -> Moves:
     """The permission that has been here longest goes first.
 
-    Where trains cannot cross, one is let in only with the line beyond in hand. That line's
-    permission is fetched, and kept, as soon as the train is due.
+    A person may send a train that the regulator would hold. So while there is one in the area,
+    and where trains cannot cross, one is let in only with the line beyond in hand.
     """
     held = [field for field in view.own.permissions if view.box.fields[field].rod_up]
     kept: set[str] = set()
     for field in sorted(held, key=lambda field: view.memo.get(f"since {field}", 0.0)):
-        is_due = f"wanted {field}" in view.memo or any(_due(view, _far_uses(view, field)))
-        if field in kept or not is_due:
+        if field in kept or not _wanted(view, field):
             continue
         beyond = _needed_beyond(view, field)
         kept.update(beyond)
@@ -57,8 +54,7 @@ def hand_over(view: Outlook) -> Moves:
 
 def _hand_over(view: Outlook, field: str) -> Moves:
     peer, purpose = view.own.wires[field].peer, _wanted(view, field)
-    is_our_turn = f"turn {field}" not in view.memo and _ready(view, view.own.permissions[field])
-    if is_our_turn or not purpose:
+    if f"turn {field}" not in view.memo and _ready(view, view.own.permissions[field]):
         return
     if why := _why_in_use(view, field):
         yield wait(f"Do not hand {field} over to {peer} yet: {why}.")
@@ -81,25 +77,43 @@ def _far_uses(view: Outlook, field: str) -> list[Use]:
 
 
 def _wanted(view: Outlook, field: str) -> str:
-    """What the other end wants the permission for; empty if it does not."""
-    if number := _ready(view, _far_uses(view, field)):
+    """What the other end wants the permission for; empty if it does not, or had better not."""
+    uses = _far_uses(view, field)
+    if number := _ready(view, uses):
         return f"for train {number}"
-    return "which has asked for it" if f"wanted {field}" in view.memo else ""
+    if f"wanted {field}" not in view.memo:
+        return ""
+    is_held = any(view.rulings.holding(seen.number, use[0].place) for use, seen in _due(view, uses))
+    is_vain = is_held and not view.rulings.has_shunt_at(view.own.wires[field].peer)
+    return "" if is_vain else "which has asked for it"
 
 
-def _due(view: Outlook, uses: list[Use]) -> Iterator[tuple[Place, Sighting]]:
-    """The trains that are to go by one of these routes, each with the end of its single line."""
+def _due(view: Outlook, uses: list[Use]) -> Iterator[tuple[Use, Sighting]]:
+    """The trains that are to go by one of these routes."""
     for signal, route in uses:
         seen = view.train_for(signal)
-        wants_to_go = seen and not why_stays(view, signal, seen)
-        if seen and wants_to_go and route.single_line and route in choices(view, signal, seen)[:1]:
-            yield route.single_line, seen
+        if seen and not why_stays(view, signal, seen) and route in choices(view, signal, seen)[:1]:
+            yield (signal, route), seen
 
 
 def _ready(view: Outlook, uses: list[Use]) -> str:
     """A train that would go, if its end had the permission."""
-    room = (seen for end, seen in _due(view, uses) if not view.crossings.why_no_room(end, seen))
-    return next((seen.number for seen in room), "")
+    for (signal, route), seen in _due(view, uses):
+        if may_take(view, signal, route, seen) and not _why_no_room(view, route, seen):
+            return seen.number
+    return ""
+
+
+def _why_no_room(view: Outlook, route: Route, seen: Sighting) -> str:
+    """A train that stood at the far end's home signal would keep the line from all others."""
+    end = route.single_line
+    home = end and view.surveys[end.post].signals.get(view.post.network.stretches[end].signal)
+    if not home or view.rulings.regulates(route):
+        return ""
+    onward = Preference(view.post.network, home, seen.booking, view.length_of(seen)).booked()
+    there = [view.train_on(each.watched) for each in onward]
+    is_full = there and all(there)
+    return f"{home.post} has no room for it while train {there[0]} is there" if is_full else ""
 
 
 def _why_in_use(view: Outlook, field: str) -> str:
@@ -129,9 +143,17 @@ def _last_two(view: Outlook, route: Route) -> list[str]:
 
 def _needed_beyond(view: Outlook, field: str) -> list[str]:
     """Our permissions for the onward way of a train from this line, if it cannot cross here."""
-    stretches = view.post.network.stretches
-    ends = {route.single_line for _, route in _far_uses(view, field)}
-    ours = (end for end in ends if end and end.post == view.post.name)
-    onward = {stretches[end].direction for end in ours if not view.crossings.can_cross(end)}
-    permissions = view.own.permissions.items()
-    return [name for name, uses in permissions if stretches[uses[0][0].place].direction in onward]
+    rulings, beyond = view.rulings, view.own.needed_beyond.get(field)
+    if not (beyond and rulings.has_people()):
+        return []
+    is_reserved = rulings.train_over(route for _, route in _far_uses(view, field))
+    if not (is_reserved or rulings.has_shunt_at(view.own.wires[field].peer)):
+        return beyond
+    # The regulator has allowed for a train on such a line, which may be waiting for this one.
+    return [name for name in beyond if not _has_train(view, name)]
+
+
+def _has_train(view: Outlook, field: str) -> bool:
+    routes = [route for _, route in _far_uses(view, field)]
+    is_on_it = any(view.train_on(route.path[-2:]) for route in routes)
+    return is_on_it or bool(view.rulings.train_over(routes))

@@ -3,10 +3,12 @@
 Every post of a route sees the same train coming and does its own part.
 """
 
+from itertools import takewhile
 from math import inf
 
 from blocknet.apparatus.parts import NORMAL, REVERSED
 from blocknet.apparatus.refusal import Refusal
+from blocknet.railway.sidings import why_siding_taken
 from blocknet.railway.territory import DWELL_MS
 from blocknet.railway.train import Sighting
 from blocknet.signaller import bells, calls, far_points, permission, strokes
@@ -15,6 +17,7 @@ from blocknet.signaller.choosing import (
     is_begun,
     is_being_released,
     lies_set,
+    may_take,
     our_parts,
     why_stays,
 )
@@ -86,7 +89,12 @@ def claim_routes_in_use(view: Outlook) -> Moves:
 
 
 def _serve(view: Outlook, signal: Signal, seen: Sighting) -> Moves:
-    routes = choices(view, signal, seen)
+    wanted = choices(view, signal, seen)
+    routes = list(takewhile(lambda route: may_take(view, signal, route, seen), wanted))
+    if wanted and not routes:
+        why = view.rulings.why_held(seen.number, signal.place)
+        yield wait(f"Train {seen.number} must wait at {signal.name}: {why}.")
+        return
     route = next((r for r in routes if is_begun(view, r) or not _why_not(view, r, seen)), None)
     if route is None:
         why = _why_not(view, routes[0], seen) if routes else "the locking gives it no route"
@@ -105,10 +113,9 @@ def _serve(view: Outlook, signal: Signal, seen: Sighting) -> Moves:
 
 
 def _why_not(view: Outlook, route: Route, seen: Sighting) -> str:
-    why = view.why_not_empty(route)
-    if not why and seen.booking.shunt:
-        why = view.crossings.why_siding_taken(route.way, seen)
-    return why or (view.crossings.why_kept(route.way, seen) if route.fouling else "")
+    return view.why_not_empty(route) or why_siding_taken(
+        view.post.network, route.end, seen, view.trains
+    )
 
 
 def _used(view: Outlook, signal: Signal, route: Route) -> list[str]:

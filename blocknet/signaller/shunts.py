@@ -53,13 +53,11 @@ def shunt_trains(view: Outlook) -> Moves:
 
 def _fetch(view: Outlook, number: str, access: Access, until_ms: float) -> Moves:
     post, start = view.post, view.post.spec.track[access.start]
-    lines = (
-        Place(post.name, name) for name, stretch in post.spec.track.items() if stretch.opposing
-    )
+    place = Place(post.name, start.name)
     if not view.has_come(until_ms):
         yield wait(f"Train {number} stays in the siding until {clock_time(until_ms)}.")
-    elif not start.section and any(map(view.crossings.coming_to, lines)):
-        yield wait(f"Keep train {number} in the siding until the single line is clear.")
+    elif not view.rulings.may_come_onto(number, place):
+        yield wait(f"Keep train {number} in the siding: {view.rulings.why_held(number, place)}.")
     else:
         yield from _begin(view, number, access, access.way_back)
 

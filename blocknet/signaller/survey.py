@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from blocknet.apparatus.parts import NORMAL, REVERSED, WireSpec
 from blocknet.layout.model import Layout
+from blocknet.railway.crossings import can_cross
 from blocknet.railway.track import Place
 from blocknet.signaller.routes import Route, Signal, find_signal, permissions
 
@@ -29,6 +30,8 @@ class Survey:
     locks: dict[str, list[Use]] = default(default_factory=dict)  # freed by another post
     releases: dict[str, list[Use]] = default(default_factory=dict)  # that free another's lock
     barriers: dict[str, list[Use]] = default(default_factory=dict)
+    # permission → those that a train from its line needs next, if trains cannot cross here
+    needed_beyond: dict[str, list[str]] = default(default_factory=dict)
     traps: list[str] = default(default_factory=list)  # points that no train runs over lying normal
     rivals: dict[str, list[str]] = default(
         default_factory=dict
@@ -63,6 +66,7 @@ def survey(layout: Layout) -> Mapping[str, Survey]:
             at_rest = layout.posts[name].box.fields[field].blocked_at_rest
             if field not in known and not (at_rest and field in own.ends):
                 (own.returns if at_rest else own.gifts).append(field)
+        own.needed_beyond = {field: _beyond(layout, own, field) for field in own.permissions}
         own.traps = _traps(layout, name, own)
         for signal in own.signals.values():
             others = (other for other in own.signals.values() if other is not signal)
@@ -87,6 +91,18 @@ def _share_out(layout: Layout, surveys: Mapping[str, Survey], signal: Signal, ro
     for part in route.parts:
         for barrier in part.barriers:
             surveys[part.post].barriers.setdefault(barrier, []).append(use)
+
+
+def _beyond(layout: Layout, own: Survey, field: str) -> list[str]:
+    stretches, far_end = layout.network.stretches, own.permissions[field][0][1].single_line
+    end = stretches[far_end].opposing if far_end else None
+    if end is None or can_cross(layout.network, end):
+        return []
+    at = {signal.place: signal for signal in own.signals.values()}
+    routes = list(at[end].routes) if end in at else []
+    for route in routes:
+        routes += at[route.end].routes if route.end in at else ()
+    return list({route.permission: None for route in routes if route.permission})
 
 
 def _traps(layout: Layout, post: str, own: Survey) -> list[str]:
