@@ -1,7 +1,7 @@
 """Sending a train over every route of a layout, with the automatic signallers at all posts."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Final, NamedTuple
 
 from blocknet.apparatus.box import Box
@@ -69,6 +69,7 @@ class _Runs:
         self._sent = 0
         self._is_gone, self._moved_ms, self._ordered = False, 0.0, ""
         self._itinerary, self._to_come = Itinerary((), ()), list[Use]()
+        self._unreleased: dict[tuple[str, str], str] = {}  # by post and part: why it is left locked
         self.line.watchers.append(self._see)
         for name in layout.posts:
             self.line.command(name, "auto")
@@ -92,7 +93,24 @@ class _Runs:
         if self._ordered:
             return f"A train cannot pass {self._ordered} without a written order."
         line.run_for(0 if itinerary.is_endless else SETTLE_MS)
+        self._unreleased = dict(self._left_locked(itinerary.uses))
         return ""
+
+    def _left_locked(self, uses: Sequence[Use]) -> Iterator[tuple[tuple[str, str], str]]:
+        """The route fields that a train has not freed. It may be a later one that sticks."""
+        stretches = self.layout.network.stretches
+        for name, post in self.line.posts.items():
+            for field, spec in post.box.spec.fields.items():
+                if spec.kind != "dc" or spec.fed_by or not post.box.fields[field].latched:
+                    continue
+                if why := self._unreleased.get((name, field)):
+                    yield (name, field), why
+                for signal, route in uses:
+                    handles = {lever for lever, _ in route.parts[0].levers} & {*spec.locks_route}
+                    rails = (stretches[at].releases for at in route.way.path if at.post == name)
+                    if signal.post == name and handles and not any(field in r for r in rails):
+                        why = f"No rail on route {min(handles)} frees {field}"
+                        yield (name, field), f"{why}. Name it in the releases of a stretch there."
 
     def _prescribe(self, number: str) -> None:
         """A signal that is to be passed twice is given its earlier route."""
@@ -175,5 +193,8 @@ class _Runs:
         posts = sorted(self.line.posts.values(), key=lambda p: number not in p.territory.trains)
         hints = ((post.name, next_move(post).reason) for post in posts)
         said = [f"  {name}: {hint}" for name, hint in hints if hint != IDLE][:MAX_HINTS]
+        taken = itinerary.uses[: len(itinerary.uses) - len(self._to_come)]
+        for (name, field), why in dict(self._left_locked(taken)).items():
+            said += [f"  {name}: {why}"] * any(field in hint for hint in said)
         text = "\n".join((f"A train sticks {self._where(itinerary, number)}.", *said))
         return re.sub(rf"\b([Tt])rain {number}\b", r"\1he train", text)

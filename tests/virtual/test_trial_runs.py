@@ -17,6 +17,12 @@ FAULTS = {
         "A.down-exit",
         "J: to-branch is held",
     ),
+    "the rail that frees a route is beyond the points to the bay": (
+        "market",
+        ("M.toml", 'length_m = 20, releases = "route-in", ', "length_m = 20, "),
+        "M.home",
+        "No rail on route in-3 frees route-in",
+    ),
     "a button lock is released on the other line": (
         "junction",
         ("J.toml", 'releases = ["branch-end-lock"]', 'releases = ["up-end-lock"]'),
