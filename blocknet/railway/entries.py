@@ -9,7 +9,7 @@ later is pulled for a track that was seen to be taken.
 Where trains could bar each other's way, it waits for the regulator too.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from blocknet.railway import shunting
@@ -96,9 +96,20 @@ class Entries:
             for place in self._post.network.conflicts(entry)
         )
 
+    def _routes_set_up(self) -> Iterator[str]:
+        """The stretch beyond each signal that a train is coming to, if its route is set. That may
+        be locked already, and a train put on its track could then bar it for good."""
+        lookout = self._lookout
+        for running in self._trains.values():
+            stretch = next((each for each, _ in lookout.ahead(running) if each.signal), None)
+            handles = lookout.box.spec.levers[stretch.signal].routes if stretch else ()
+            is_set = any(lookout.box.levers[handle].travel for handle in handles)
+            if stretch and is_set and (beyond := lookout.own_beyond(stretch)):
+                yield beyond.name
+
     def _reached(self) -> set[Place]:
         let_in = (*self._announced.values(), *sum(self.heard_open.values(), ()))
-        reached = self._lookout.open_ways(self._trains.values(), let_in)
+        reached = self._lookout.open_ways(self._trains.values(), (*let_in, *self._routes_set_up()))
         for running in self._trains.values():
             reached.update(shunting.track_kept(self._post.network, self._post.name, running))
             if running.shunt_to and (

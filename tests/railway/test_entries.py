@@ -4,6 +4,7 @@ import pytest
 
 from tests.layout.altered import write
 from tests.scenario.playing import BAD_NETWORK, play
+from tests.signaller.automatic import Shift
 
 ORDER_GIVEN = """
 layout station
@@ -85,3 +86,14 @@ def test_a_train_waits_while_its_own_post_has_a_signal_off_for_its_track(tmp_pat
         wait until train 2 waiting at S.down-exit
     """
     play(text, beside=write(tmp_path, files))
+
+
+@pytest.mark.parametrize("moves", range(1, 5))
+def test_no_train_is_put_on_a_platform_while_a_route_is_being_set_into_it(moves):
+    shift = Shift("terminus")
+    shift.do("A", "train 1 down track 1")
+    shift.line.run_until(
+        lambda: len(shift.moves("T", "pull") + shift.moves("T", "block")) >= moves, 1e6
+    )
+    shift.do("T", "train 2 up")
+    shift.finish().assert_at_rest()
