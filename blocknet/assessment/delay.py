@@ -1,5 +1,6 @@
 """How long each train stood, and whom it was waiting for."""
 
+from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from math import inf
@@ -17,6 +18,7 @@ from blocknet.post.events import (
     LinkChanged,
     TrainHeld,
 )
+from blocknet.post.spellings import dated_at
 from blocknet.railway.movements import (
     Appears,
     Halts,
@@ -51,6 +53,15 @@ class _Wait(NamedTuple):
     passed_before: int  # each lap of a ring has its own waits
 
 
+class _Spell(NamedTuple):
+    """A time for which a train stood at a signal, and why."""
+
+    from_ms: float
+    until_ms: float
+    cause: str
+    is_manual: bool
+
+
 class DelayWatch:
     """Show it each event before `line` sees it. Booked stops and shunting are no delay."""
 
@@ -65,10 +76,11 @@ class DelayWatch:
         self._manual_ms: dict[_Wait, float] = defaultdict(float)
         self._now_ms = 0.0
         self._may_leave_ms: dict[str, float] = {}
+        self._starts_ms: dict[str, float] = {}  # the end of a booked stop where a train starts
         self._began_ms: dict[_Wait, float] = {}
         self._delays_ms: dict[_Wait, float] = defaultdict(float)
-        self._last_cause: dict[PostPart, str] = {}
         self._held: dict[str, TrainHeld] = {}
+        self._spells: dict[PostPart, list[_Spell]] = defaultdict(list)
         self._defects: set[PostPart] = set()
         self._links_down: set[frozenset[str]] = set()
 
@@ -84,10 +96,15 @@ class DelayWatch:
             self._may_leave_ms[fact.item] = inf
         elif isinstance(fact, Appears | Waits | Halts):
             self._may_leave_ms[fact.train] = fact.leaves_ms if isinstance(fact, Waits) else 0.0
-            if isinstance(fact, Appears) and 0 < fact.due_ms < event.time_ms:
-                signal = PostPart(post, fact.signal)  # it had to queue for the platform
-                cause = self._last_cause.get(signal, TRAFFIC)
-                self._add(fact.train, str(signal), cause, fact.due_ms)
+            if isinstance(fact, Appears):
+                self._may_leave_ms[fact.train] = leaves_ms = self._starts_ms.pop(fact.train, 0.0)
+                if 0 < (due_ms := max(fact.due_ms, leaves_ms)) < event.time_ms:
+                    self._add_queueing(fact.train, PostPart(post, fact.signal), due_ms)
+        elif isinstance(fact, CommandBegun) and command and command.train:
+            has_appeared = command.item in self.line.standing  # in this same instant
+            times_ms = self._may_leave_ms if has_appeared else self._starts_ms
+            stops = dated_at(command.train, event.time_ms).stops
+            times_ms[command.item] = dict(stops).get(post, 0.0)
         elif isinstance(fact, Passes):
             self._passed[fact.train, str(PostPart(post, fact.signal))] += 1
         elif isinstance(fact, TrainHeld):
@@ -134,25 +151,40 @@ class DelayWatch:
             from_ms = max(was_ms, self._may_leave_ms.get(train, now_ms))
             if from_ms < now_ms:
                 cause = self._cause(train)
-                self._add(train, str(signal or "the open line"), cause, from_ms)
+                spell = _Spell(from_ms, now_ms, cause, cause not in self._automatic)
+                self._add(train, str(signal or "the open line"), spell)
                 if signal:
-                    self._last_cause[signal] = cause
+                    spells = self._spells[signal]
+                    if spells and spells[-1][1:] == (from_ms, cause, spell.is_manual):
+                        spell = spell._replace(from_ms=spells.pop().from_ms)
+                    spells.append(spell)
 
-    def _add(self, train: str, where: str, cause: str, from_ms: float) -> None:
+    def _add_queueing(self, train: str, signal: PostPart, due_ms: float) -> None:
+        """It has waited off the line for whatever those on its platform were waiting for."""
+        spells, where = self._spells[signal], str(signal)
+        for spell in spells[bisect_right(spells, due_ms, key=lambda each: each.until_ms) :]:
+            if spell.from_ms > due_ms:
+                self._add(train, where, _Spell(due_ms, spell.from_ms, TRAFFIC, True))
+            self._add(train, where, spell._replace(from_ms=max(due_ms, spell.from_ms)))
+            due_ms = spell.until_ms
+        self._add(train, where, _Spell(due_ms, self._now_ms, TRAFFIC, True))
+
+    def _add(self, train: str, where: str, spell: _Spell) -> None:
+        from_ms, until_ms, cause, is_manual = spell
         wait = _Wait(train, where, cause, self._passed[train, where])
-        for start_ms, end_ms, _, name in self._rota.between(cause, from_ms, self._now_ms):
+        for start_ms, end_ms, _, name in self._rota.between(cause, from_ms, until_ms):
             if name and end_ms > start_ms:
                 key = (name, wait)
                 delay = self._named.get(key) or Delay(start_ms, train, where, cause, 0.0)
                 more_ms = self._outages.working_ms(cause, start_ms, end_ms)
                 self._named[key] = delay._replace(delay_ms=delay.delay_ms + more_ms)
-        working_ms = self._outages.working_ms(cause, from_ms, self._now_ms)
-        for who, ms in ((cause, working_ms), (FAILURE, self._now_ms - from_ms - working_ms)):
+        working_ms = self._outages.working_ms(cause, from_ms, until_ms)
+        for who, ms in ((cause, working_ms), (FAILURE, until_ms - from_ms - working_ms)):
             if ms > 0:
                 wait = wait._replace(cause=who)
                 self._began_ms.setdefault(wait, from_ms)
                 self._delays_ms[wait] += ms
-                if who not in self._automatic:
+                if is_manual or who == FAILURE:
                     self._manual_ms[wait] += ms
 
     def _cause(self, train: str) -> str:

@@ -21,6 +21,21 @@ def test_a_post_that_keeps_its_signal_at_stop_answers_for_the_queue_too():
     assert found.grade(["P"], timed=False).score == 100
 
 
+def test_a_queue_for_the_platform_is_not_all_put_down_to_the_last_few_seconds():
+    found = debrief_of("""
+        layout line
+        auto P B
+        train 1 down at A stop A until 08:10
+        train 2 down at A due 08:00
+        wait 12m
+        auto A
+        wait until train 2 gone
+    """)
+    assert minutes(found, "1")["A"] == approx(2, abs=0.1)
+    assert minutes(found, "2")["A"] == approx(2, abs=0.2)
+    assert minutes(found, "2")["(train ahead)"] > 10
+
+
 def test_not_blocking_back_delays_the_next_train():
     found = debrief_of(TO_P, PAST_P, "train 2 down at A\nwait 1m\nP: block down-end\nwait 45s")
     assert minutes(found, "2") == {"P": approx(1, abs=0.1), "A": approx(0.8, abs=0.1)}
