@@ -9,6 +9,7 @@ from typing import Final
 from blocknet.post.machine import Post
 from blocknet.railway.crossings import turns_back
 from blocknet.railway.train import Sighting
+from blocknet.signaller.occupation import left_blocked
 from blocknet.signaller.outlook import Outlook
 from blocknet.signaller.preference import Preference
 from blocknet.signaller.regress import Held, Plan
@@ -60,6 +61,7 @@ def choices(view: Outlook, signal: Signal, seen: Sighting) -> list[Route]:
         return [routes[index]]
     preference = Preference(view.post.network, signal, booking, view.length_of(seen))
     routes = preference.usable()
+    routes = [route for route in routes if not left_blocked(view, route)] or routes
     begun = [route for route in routes if is_begun(view, route)]
     offered = begun or [route for route in routes if _is_given(view, route)] or routes
     routes = preference.by_station_track(offered)

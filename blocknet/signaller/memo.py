@@ -220,6 +220,9 @@ def _bell(post: Post, own: Survey, peer: str, code: str, time_ms: float) -> None
     gifts = own.to_give(peer)
     if code == post.layout.bells["request"] and len(gifts) == 1:
         want(post, gifts[0])
+    elif code == post.layout.bells["prod"]:
+        for permit in (permit for permit in own.returns if own.wires[permit].peer == peer):
+            want(post, permit)
 
 
 def _command(post: Post, own: Survey, begun: CommandBegun, time_ms: float) -> None:

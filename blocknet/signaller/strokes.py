@@ -6,6 +6,7 @@ from blocknet.apparatus import button
 from blocknet.apparatus.field import DOWN, TEETH, UP
 from blocknet.railway.journeys import ends_at
 from blocknet.railway.track import can_reverse
+from blocknet.signaller import occupation
 from blocknet.signaller.outlook import Move, Moves, Outlook, wait
 from blocknet.signaller.regress import Held, Plan, PlannedMove
 
@@ -69,6 +70,9 @@ def trouble(view: Outlook) -> str:
     for name in view.own.wires:
         if why := failure(view, name):
             return why
+    for route in (route for signal in view.own.served for route in signal.routes):
+        if field := occupation.left_blocked(view, route):
+            return f"No train will free {field}: telephone, then unseal and release it."
     track = view.post.spec.track
     for number, running in view.post.territory.trains.items():
         is_left = not (running.stands_until_ms or running.shunt_to or running.stabled)
@@ -174,7 +178,9 @@ def return_permits(view: Outlook) -> Moves:
         if f"used {name}" in view.memo:
             yield from block(view, name, f"to return {name} to {peer}, now that it is used", True)
         elif name not in view.awaited and not view.box.spec.fields[name].button_lock:
-            if view.has_come(view.memo.get(f"since {name}", 0.0) + KEEP_MS):
+            if why := occupation.why_keep(view, name):
+                yield wait(f"Keep {name} for the next train: {why}.")
+            elif view.has_come(view.memo.get(f"since {name}", 0.0) + KEEP_MS):
                 yield from block(view, name, f"to return {name} to {peer}: no train needs it", True)
             else:
                 yield wait(f"{peer} has given {name}: wait for the train.")
