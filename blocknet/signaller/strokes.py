@@ -155,7 +155,10 @@ def block_behind_trains(view: Outlook) -> Moves:
     for name in own.holding:
         number = view.memo.get(f"used {name}")
         if number and _is_ours_to_block(view, name):
-            if why := veto(view, name):
+            running = view.post.territory.trains.get(number)
+            if running and (running.shunt_to or running.stabled):
+                yield wait(f"Do not block {name}: train {number} is only being shunted.")
+            elif why := veto(view, name):
                 yield wait(_not_yet(name, why))
             else:
                 yield from block(view, name, f"behind train {number}, which is in the section")

@@ -127,3 +127,16 @@ def test_a_train_too_long_for_the_headshunt_is_refused():
     with pytest.raises(BadInput, match="must stand on headshunt, which takes 140 m"):
         parse_command(layout, "A", "train 1 down shunt M.coal")
     assert parse_command(layout, "A", "train 1 down shunt M.coal length 140m").train
+
+
+@pytest.mark.parametrize("then", ["shunt 1 to platform-1", "train 1 goes on"])
+def test_a_move_that_a_person_orders_into_the_section_is_blocked_only_if_it_goes_on(then):
+    shift = Shift(station("market"))
+    shift.do("A", "train 1 down stop M until 08:12")
+    shift.until("waits", "1", "M")
+    shift.do("M", "shunt 1 to down-out")
+    shift.run(3)
+    assert shift.word("M", "down-start") == "free"
+    shift.do("M", then)
+    shift.do("A", "train 3 down")
+    shift.finish().assert_at_rest()
