@@ -2,6 +2,7 @@
 
 from blocknet.assessment.authors import BY_LESSON
 from blocknet.assessment.duties.bells import BellDuty
+from blocknet.assessment.duties.destinations import Destinations
 from blocknet.assessment.duties.duty import Book
 from blocknet.assessment.duties.mishaps import Mishaps
 from blocknet.assessment.duties.reports import Reports
@@ -32,6 +33,7 @@ class RuleWatch:
             HandWorking,
             Signals,
             RouteDuty,
+            Destinations,
             Reports,
             StrokeDuty,
             BellDuty,

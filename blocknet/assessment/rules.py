@@ -26,6 +26,7 @@ RULES: Final = {
     "word-first": Rule(SERIOUS, "Break a seal only on the word of the office or the neighbour."),
     "signal-in-face": Rule(SERIOUS, "Do not put a signal back in front of a running train."),
     "no-train": Rule(SERIOUS, "Block a section only behind a train, which is what frees it."),
+    "wrong-way": Rule(SERIOUS, "Send a train only by a way that leads to its destination."),
     "signal-unused": Rule(SLIP, "Leave a signal off until its train has passed."),
     "full-stroke": Rule(SLIP, "Hold the button down until the stroke is finished."),
     "open-contact": Rule(SLIP, "Do not press while the partner's button is down."),

@@ -86,6 +86,23 @@ CASES = {
         ],
         [("T", "track-clear")],
     ),
+    "a train for the branch is sent down the main line": (
+        lambda: station("junction"),
+        [
+            "A: auto",
+            "A: train 1 down to C",
+            "arrives 1 J",
+            "J: ring A 1",
+            "J: ring B 3-1",
+            "B: ring J 1",
+            "J: pull b1",
+            "J: pull to-main",
+            "J: block down-route",
+            "J: pull down-home",
+            "passes 1 J",
+        ],
+        [("J", "wrong-way")],
+    ),
     "two signals over a diamond": (
         lambda: station("junction", NO_CONFLICT),
         ["A: auto", "B: auto", "A: train 1 down to C", "B: train 2 up", "waits 2 J"]
