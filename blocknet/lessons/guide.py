@@ -150,7 +150,8 @@ class Guide:
         posts = self._control.posts
         others = (name for name in posts if name not in self._trainee_posts)
         for name in others if elsewhere else self._trainee_posts:
-            if (post := posts.get(name)) and not post.auto and (move := next_move(post)).line:
+            post, now_ms = posts.get(name), self._control.now_ms
+            if post and not post.auto and (move := next_move(post, now_ms)).line:
                 command = post.parse(move.line)
                 answers = (
                     command.verb == "ring" and command.other == post.layout.bells["acknowledge"]

@@ -58,11 +58,14 @@ _WITH_CRANK_BUSY: Final = ("pull ", "restore ", "raise ", "phone ")
 _NO_NEWS: Final = (BeatHeard, CommandRefused, Warned)
 
 
-def next_move(post: Post) -> Move:
-    """What a good signaller would do now at this post, and why. Asking changes nothing."""
+def next_move(post: Post, now_ms: float = 0.0) -> Move:
+    """What a good signaller would do now at this post, and why. Asking changes nothing.
+
+    A post's own time is that of its last change, so whoever has a clock gives `now_ms`.
+    """
     if post.lost:
         return Move("", "This post has lost its journal: ask the instructor to reset it.")
-    view = Outlook(post)
+    view = Outlook(post, now_ms)
     move = _first_duty(view)
     return move if move.line or move.reason else move._replace(reason=strokes.trouble(view) or IDLE)
 

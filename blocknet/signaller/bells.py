@@ -52,7 +52,7 @@ def _acknowledge(view: Outlook, if_overdue: bool) -> Moves:
     for at_ms, peer in rung:
         if if_overdue:
             at_ms += OVERDUE_IN_STROKE_MS if post.circuits.buttons_down() else OVERDUE_MS
-        if post.now_ms >= at_ms and view.reaches(peer) and not post.bells[peer].groups:
+        if view.now_ms >= at_ms and view.reaches(peer) and not post.bells[peer].groups:
             yield _ring(view, peer, "acknowledge", "to acknowledge its bell")
 
 

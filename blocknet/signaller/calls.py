@@ -107,7 +107,7 @@ def ask_line_clear(view: Outlook, peer: str, seen: Sighting, cause: str) -> Move
     """The next move towards hearing by telephone that a train may go; None once that is heard."""
     word, at_ms, *more = view.memo.get(f"line {peer}", ("", 0.0))
     is_for_it = Meaning(Sense.CLEAR, *more).covers(seen.number)
-    if word == "clear" and is_for_it and view.post.now_ms < at_ms + WORD_HOLDS_MS:
+    if word == "clear" and is_for_it and view.now_ms < at_ms + WORD_HOLDS_MS:
         return None
     if not seen.waiting:
         return wait(f"Let train {seen.number} come to a stand: {cause}.")

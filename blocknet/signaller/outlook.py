@@ -30,7 +30,8 @@ def wait(reason: str) -> Move:
 
 
 class Outlook:
-    def __init__(self, post: Post) -> None:
+    def __init__(self, post: Post, now_ms: float = 0.0) -> None:
+        self.now_ms = max(now_ms, post.now_ms)
         self.post, self.box, self.memo = post, post.box, post.memo
         self.surveys = survey(post.layout)
         self.own = self.surveys[post.name]
@@ -74,9 +75,9 @@ class Outlook:
 
     def has_come(self, time_ms: float) -> bool:
         """Whether it is that late. If not, the signaller will look again then."""
-        if time_ms > self.post.now_ms:
+        if time_ms > self.now_ms:
             self.again_ms = min(self.again_ms, time_ms)
-        return time_ms <= self.post.now_ms
+        return time_ms <= self.now_ms
 
     def reaches(self, peer: str) -> bool:
         return self.post.links[peer].up and not self.post.streams[peer].is_backed_up

@@ -46,7 +46,7 @@ def serve_trains(view: Outlook) -> Moves:
 
 def _keep_route(view: Outlook, signal: Signal, seen: Sighting) -> None:
     """A stop lengthens as the train comes to a stand, and its route may be set by then."""
-    if signal.post == view.post.name and 0 < seen.leaves_ms - view.post.now_ms <= DWELL_MS:
+    if signal.post == view.post.name and 0 < seen.leaves_ms - view.now_ms <= DWELL_MS:
         for route in choices(view, signal, seen)[:1]:
             if lies_set(view, route):
                 view.claimed.update(lever for lever, _ in route.parts[0].levers)

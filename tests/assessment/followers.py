@@ -49,7 +49,7 @@ def follow_hints(name, seed, minutes=20, slow=()):
             post = shift.posts.get(person)
             if post is None or post.hand.jobs or moves_ms.get(person, 0) > now_ms:
                 continue
-            hint = next_move(post).line
+            hint = next_move(post, now_ms).line
             if moves_ms.pop(person, None) and hint:
                 line.command(person, hint, "follower")
                 moves += 1

@@ -1,7 +1,10 @@
 """Shifts worked by automatic signallers, for the tests and the long soak."""
 
 from math import inf
+from pathlib import Path
 from random import Random
+
+import pytest
 
 from blocknet.layout.load import load_layout, shipped_layouts
 from blocknet.net.faults import parse_faults, read_net_change
@@ -25,6 +28,13 @@ def plain_lines():
     return [
         n for n, track in tracks.items() if not any(s.opposite or s.crosses for s in track.values())
     ]
+
+
+def double_line_stations():
+    """Where trains part, cross or reverse. All but the first two are in tests/railway/layouts."""
+    layouts = Path(__file__).parents[1] / "railway" / "layouts"
+    ours = (layouts / name for name in ("market", "scissors", "two-box-junction"))
+    return [pytest.param(str(each), id=Path(each).name) for each in ("junction", "terminus", *ours)]
 
 
 class Shift:

@@ -14,7 +14,7 @@ def hint(view: PostView) -> str:
         return "The automatic signaller is working this post. To take it, open the menu. [Esc]"
     if seat.jobs:
         return f"The crank is turning: {seat.jobs[0]}."
-    move = next_move(post)
+    move = next_move(post, seat.now_ms)
     if move.line:
         keys = keys_for(view, post.parse(move.line)) or ("n",)
         return f"{move.reason} [{' '.join(keys)}]"

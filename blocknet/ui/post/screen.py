@@ -339,7 +339,7 @@ class PostScreen(Screen[None]):
         post = self.seat.post
         if self.refuses_hints() or self.seat.jobs or post.auto:
             return
-        if not (line := next_move(post).line):
+        if not (line := next_move(post, self.seat.now_ms).line):
             return
         if part := part_commands.part_of(post, post.parse(line)):
             self.view.bring_into_view(part)
