@@ -6,9 +6,6 @@ the least that the block needs.
 
 from random import Random
 
-from blocknet.errors import BadInput
-from blocknet.post.commands import parse_command
-from blocknet.text import clock_time
 from tests.signaller.stations import built
 
 ENDS = ("yard", "platform", "terminus", "one-track terminus")
@@ -191,25 +188,3 @@ def at_random(seed, most=4):
     random = Random(seed)
     between = random.choices(BETWEEN, k=random.randint(0, most))
     return [random.choice(ENDS), *between, random.choice(ENDS)]
-
-
-def crowd(layout, seed, trains, start_ms):
-    """Trains that are due within minutes. Many turn back, and some are too long to cross."""
-    random, stretches = Random(seed), layout.network.stretches
-    entries = [(place.post, s.direction) for place, s in stretches.items() if s.entry]
-    tracks = [f"{place.post}.{s.track}" for place, s in stretches.items() if s.track]
-    posts, found = list(layout.network.tracks), []
-    ends = [p for p in posts if "siding" not in layout.posts[p].track]
-    while len(found) < trains:
-        post, direction = random.choice(entries)
-        words = [f"to {random.choice(ends)}", f"length {random.choice((60, 200, 200, 380))}m"]
-        words += [f"stop {stop}" for stop in random.sample(posts, random.choice((0, 1, 1, 2)))]
-        words += [f"track {random.choice(tracks)}"] if tracks and random.random() < 0.3 else []
-        words += [f"shunt {random.choice(posts)}"] * (random.random() < 0.5)
-        due = clock_time(start_ms + random.uniform(0, 8 * 60_000))
-        line = f"train {len(found) + 1} {direction} at {post} due {due} speed 160 km/h"
-        try:
-            found.append((post, parse_command(layout, post, f"{line} {' '.join(words)}")))
-        except BadInput:
-            continue
-    return found
