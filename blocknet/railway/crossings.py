@@ -1,9 +1,7 @@
-"""Where trains stand on a line, where they turn back, and where they can cross."""
+"""Which tracks are running lines, and where trains can cross on them."""
 
 from functools import lru_cache
 
-from blocknet.railway.booking import Booking
-from blocknet.railway.journeys import goes_back
 from blocknet.railway.network import Network, Way
 from blocknet.railway.track import BUFFER_STOP, Place, can_reverse
 
@@ -37,16 +35,6 @@ def _single_lines_to(network: Network, places: frozenset[str]) -> tuple[Place, .
     """The ends of the single lines from which a train can be let onto one of these places."""
     ends = (place for place, stretch in network.stretches.items() if stretch.opposing)
     return tuple(e for e in ends if any(_berth(network, w) & places for w in ways_in(network, e)))
-
-
-def turns_back(network: Network, place: Place, booking: Booking, length_m: float = 0.0) -> bool:
-    """Whether a train that comes to a stand here is to leave the way it came."""
-    stretch = network.stretches[place]
-    if not stretch.opposite:
-        return False
-    if stretch.end == BUFFER_STOP:
-        return booking.to != place.post or bool(booking.shunt)
-    return goes_back(network, place, booking.left(place.post, stretch.track, booking.via), length_m)
 
 
 def can_cross(network: Network, end: Place) -> bool:

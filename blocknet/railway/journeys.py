@@ -13,6 +13,7 @@ from itertools import count, pairwise
 from typing import Final, NamedTuple
 
 from blocknet.railway.booking import Booking
+from blocknet.railway.crossings import ways_in
 from blocknet.railway.lookout import Lookout
 from blocknet.railway.network import Network, Way
 from blocknet.railway.running import STAND_OFF_M, Running
@@ -165,16 +166,18 @@ def reverses_at_stop(lookout: Lookout, running: Running) -> bool:
     train, stretch = running.train, running.stands_on(lookout.track)
     if not (stretch and stretch.opposite and lookout.stops_at(train, stretch.signal)):
         return False
-    return goes_back(
-        lookout.network, Place(lookout.post, stretch.name), train.booking, train.length_m
-    )
+    here = Place(lookout.post, stretch.name)
+    return turns_back(lookout.network, here, train.booking, train.length_m)
 
 
-def goes_back(network: Network, place: Place, booking: Booking, length_m: float) -> bool:
-    """Whether the best path from a booked stop begins by reversing there."""
-    found = journey(network, place, booking._replace(track=""), length_m)
-    back = Place(place.post, network.stretches[place].opposite)
-    return found is not None and found.path[1:2] == (back,)
+def turns_back(network: Network, place: Place, booking: Booking, length_m: float) -> bool:
+    """Whether a train that comes to a stand at this signal is to leave the way it came."""
+    stretch = network.stretches[place]
+    if not stretch.opposite:
+        return False
+    left = booking.left(place.post, stretch.track, booking.via)._replace(track="")
+    found = journey(network, place, left, length_m)
+    return found is not None and found.path[1:2] == (Place(place.post, stretch.opposite),)
 
 
 def ticked_off(lookout: Lookout, running: Running, now_ms: float) -> Running:
@@ -203,12 +206,22 @@ def _aimed(network: Network, start: Place, booking: Booking, length_m: float) ->
 
 
 def _can_end_run(network: Network, place: Place) -> bool:
-    """A train that can end its run in a station is not sent into that station's sidings."""
-    stretch = network.stretches[place]
+    """No signal is cleared for a siding. Nor is a train that can end its run at a station's
+    signal sent on to a dead end there."""
+    stretch, track = network.stretches[place], network.tracks[place.post]
     if not is_way_out(stretch):
         return place in network.last_stops
-    is_platform = stretch.track or can_reverse(network.tracks[place.post], stretch)
-    return bool(is_platform) or all(stop.post != place.post for stop in network.last_stops)
+    if stretch.track or can_reverse(track, stretch):
+        return True
+    return place not in _sidings(network) and all(s.post != place.post for s in network.last_stops)
+
+
+@lru_cache(maxsize=8)
+def _sidings(network: Network) -> frozenset[Place]:
+    """The ends of the ways that are no signal's main line."""
+    signals = [place for place, stretch in network.stretches.items() if stretch.signal]
+    ends = {way.path[-1] for place in signals for way in network.ways_from(place) if way.path}
+    return frozenset(ends - {way.path[-1] for place in signals for way in ways_in(network, place)})
 
 
 @lru_cache(maxsize=8)

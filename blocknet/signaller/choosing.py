@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Final
 
 from blocknet.post.machine import Post
-from blocknet.railway.crossings import turns_back
+from blocknet.railway.journeys import turns_back
 from blocknet.railway.train import Sighting
 from blocknet.signaller.occupation import left_blocked
 from blocknet.signaller.outlook import Outlook

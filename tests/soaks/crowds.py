@@ -29,7 +29,9 @@ def main():
         if fault := work_crowd(layout, seed, options.only or way, options.trains):
             failures += 1
             print(f"{name or kinds}, seed {seed}, {options.only or way}: {fault}", flush=True)
-    print(", ".join(f"{count} {way}" for way, count in shifts.items()), f"shifts; {failures} failed")
+    print(
+        ", ".join(f"{count} {way}" for way, count in shifts.items()), f"shifts; {failures} failed"
+    )
     return 1 if failures else 0
 
 

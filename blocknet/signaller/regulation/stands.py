@@ -11,7 +11,6 @@ from typing import Final, NamedTuple
 from blocknet.railway import journeys
 from blocknet.railway.booking import Booking
 from blocknet.railway.bulletin import ONTO, Reserved
-from blocknet.railway.crossings import turns_back
 from blocknet.railway.running import STAND_OFF_M
 from blocknet.railway.sidings import accesses, dead_ends_for
 from blocknet.railway.track import BUFFER_STOP, Place, can_reverse
@@ -203,7 +202,7 @@ def _reverses(area: Area, place: Place, traits: Traits) -> bool:
         train = Train("", stretch.direction, track=booking.text)
         left = journeys.left_beyond(network, [place], booking)
         return not journeys.ends_at(place.post, stretch, train._replace(track=left.text))
-    return turns_back(network, place, booking, traits.length_m)
+    return journeys.turns_back(network, place, booking, traits.length_m)
 
 
 def _joined(first: Advance, on: Advance) -> Advance:

@@ -83,7 +83,10 @@ def _ignore_the_regulator(shift, random):
             pull = f"pull {running.waiting_at}"
             is_held = post.memo.get(f"held {running.train.number}") and running.waiting_at
             stretch = post.spec.track[running.path[-1]]
-            is_plain = stretch.sections and len(post.network.ways_from(Place(post.name, stretch.name))) == 1
+            is_plain = (
+                stretch.sections
+                and len(post.network.ways_from(Place(post.name, stretch.name))) == 1
+            )
             if is_held and is_plain and not post.why_not(post.parse(pull)):
                 ways = post.network.ways_from(Place(post.name, stretch.name))
                 lies = (lie for lie in ways[0].lies if lie.post == post.name)
