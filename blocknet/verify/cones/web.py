@@ -69,6 +69,30 @@ class Web:
     def around(self, cone: Cone) -> set[Component]:
         return {other for component in cone for other in self._links[component]} - cone
 
+    def widenings(self, cone: Cone) -> list[Cone]:
+        """Guesses at what a cone lacks, smallest first. Each has the whole frames of its posts.
+
+        It may have a section that begins or ends there too, or only the field at a section's end,
+        whose promise stands in for the rest.
+        """
+        posts = {component.post for component in cone if component.kind == TRACK}
+        more: list[Iterable[Component]] = [()]
+        for end, field in self.end_fields.items():
+            if self.yard(end) in cone:
+                more.append([Component(end.post, FIELD, field)])
+            if not cone.isdisjoint(map(self.yard, self.topography.admitted_by[end])):
+                more.append(self._of_section(end))
+        wider = dict.fromkeys(self._framed(self.cone(each, cone), posts) for each in more)
+        return sorted((each for each in wider if each != cone), key=len)
+
+    def _framed(self, cone: Cone, posts: set[str]) -> Cone:
+        size = 0
+        while size < (size := len(cone)):
+            near = (other for other in self.around(cone) if other.kind != TRACK)
+            added = (self.cone([other], cone) - cone for other in near)
+            cone = cone.union(*(more for more in added if {c.post for c in more} <= posts))
+        return cone
+
     def hazards(self) -> dict[Hazard, Cone]:
         """All that must be proved, each with the least cone in which it can be judged."""
         circuits = {

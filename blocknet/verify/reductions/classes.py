@@ -8,6 +8,7 @@ any of its members can.
 
 from collections.abc import Hashable
 
+from blocknet.apparatus.field import UP, Field, FieldSpec, holds_button
 from blocknet.verify.budget import Budget
 from blocknet.verify.models.model import Posts
 from blocknet.verify.reductions.strokes import Strokes
@@ -84,6 +85,15 @@ class Classes:
             keys = tuple((*end.box.keys.values(), *end.box.levers.values()) for end in ends)
             wires = (wire for end in ends for wire in end.wires.values())
             through = tuple((wire.through_train, wire.through_teeth > 0) for wire in wires)
-            depths = tuple((f.hand, f.reach) for end in ends for f in end.box.fields.values())
+            depths = tuple(
+                (field.hand, field.reach, _is_past_return(end.box.spec.fields[name], field))
+                for end in ends
+                for name, field in end.box.fields.items()
+            )
             self._look_of[posts] = self._looks.number((faces, (keys, through, depths)))
         return self._look_of[posts]
+
+
+def _is_past_return(spec: FieldSpec, field: Field) -> bool:
+    """Whether a stroke has gone too far to be given up. A signal may have been freed by it."""
+    return field.button != UP and not field.latched and holds_button(spec, field)

@@ -19,12 +19,14 @@ from blocknet.verify.cones.lemmas import Lemma, bit
 from blocknet.verify.models.rails import Rails
 from blocknet.verify.models.track_rules import Fact, Facts, TrackRule, View, aspect
 from blocknet.verify.reductions.groups import GROUP, Group, KnownGroups, parted
+from blocknet.verify.reductions.ordering import in_good_order
 from blocknet.verify.reductions.patches import Patch, Patcher
-from blocknet.verify.reductions.state_sets import Occurrence, Reachable, Values, in_good_order
+from blocknet.verify.reductions.state_sets import Occurrence, Reachable, Values
 from blocknet.verify.reductions.strokes import Unbounded
-from blocknet.verify.terms import LEVER, Component, Hazard, Mishap, Numbering, Transition
+from blocknet.verify.terms import FIELD, LEVER, Component, Hazard, Mishap, Numbering, Transition
 
 MAX_VARIABLES: Final = 250  # each takes room on Python's stack
+_GROUP_WEIGHT: Final = 10
 
 
 class _Happening(NamedTuple):
@@ -52,7 +54,7 @@ class Reduced:
         if len(self._start) > MAX_VARIABLES:
             raise Unbounded
         happenings = [each for each in self._happenings() if each.involves]
-        self._variables = in_good_order(self._first_order(), [each.involves for each in happenings])
+        self._variables = in_good_order(self._first_order(), [*_weighed(happenings)])
         self._values: dict[Component, Numbering[Hashable]] = {v: Numbering() for v in self._start}
         self._occurrences = {self._occurrence(each): each.involves for each in happenings}
         start = tuple(self._values[v].number(self._start[v]) for v in self._variables)
@@ -240,6 +242,13 @@ class Reduced:
 
     def _view(self, variables: list[Component], values: Values) -> View:
         return {v: self._values[v].values[n] for v, n in zip(variables, values, strict=True)}
+
+
+def _weighed(happenings: Iterable[_Happening]) -> Iterator[set[Component]]:
+    """A group has many classes, so it matters most that its fields lie near it."""
+    for happening in happenings:
+        kinds = {part.kind for part in happening.involves}
+        yield from [happening.involves] * (_GROUP_WEIGHT if kinds == {GROUP, FIELD} else 1)
 
 
 def _field(view: View, field: Component) -> Field:

@@ -8,17 +8,14 @@ once about each combination of them that some reachable state has, and about no 
 The method is that of Ciardo, Lüttgen and Siminiceanu, "Saturation" (TACAS 2001).
 """
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from typing import Final, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Final
 
 Values = tuple[int, ...]
 _Arcs = dict[int, int]  # a value of this level → the node for the levels below
 _END: Final = 0
 _NO_IMAGE: Final[dict[Values, int]] = {}  # most are empty, so they share this
 _STEPS_PER_STATE: Final = 8  # so many take as long as one state of a plain search
-_ORDERING_ROUNDS: Final = 30
-
-_T = TypeVar("_T")
 
 
 class Occurrence:
@@ -169,25 +166,3 @@ class Reachable:
         image = {values: self._close(level, arcs) for values, arcs in found.items()} or _NO_IMAGE
         occurrence.images[node, above] = image
         return image
-
-
-def in_good_order(variables: Sequence[_T], occurrences: Collection[Collection[_T]]) -> list[_T]:
-    """An order in which each occurrence's variables lie close together. It affects only the speed.
-
-    Each variable is drawn towards the middles of its occurrences, again and again.
-    """
-    own: dict[_T, list[int]] = {variable: [] for variable in variables}
-    for number, occurrence in enumerate(occurrences):
-        for variable in occurrence:
-            own[variable].append(number)
-    order, tried = list(variables), []
-    for _ in range(_ORDERING_ROUNDS):
-        at = {variable: level for level, variable in enumerate(order)}
-        levels = [[at[variable] for variable in occurrence] for occurrence in occurrences]
-        tried.append((sum(max(each) - min(each) for each in levels), order))
-        middles = [sum(each) / len(each) for each in levels]
-        drawn = {v: sum(middles[n] for n in ns) / len(ns) if ns else at[v] for v, ns in own.items()}
-        if (better := sorted(order, key=drawn.__getitem__)) == order:
-            break
-        order = better
-    return min(tried, key=lambda trial: trial[0])[1]

@@ -29,7 +29,9 @@ MODELS_KEPT: Final = 16
 # Before the dearer proof is tried: the states for an accident, and for one by a fault.
 GLANCE_STATES: Final = 1000
 FAULT_STATES: Final = 3000
+SECOND_GLANCE_STATES: Final = 4000  # before proofs with the whole frames of its posts
 MEETING_STATES: Final = 25_000  # between two routes, once the lemmas have not been enough
+LARGE_CONE: Final = 40  # components. Smaller guesses are tried before a proof with more.
 MEETINGS: Final = ("crossing", "platform")  # the hazards that are between two routes
 
 _T = TypeVar("_T")
@@ -83,6 +85,13 @@ class Prover:
             for trial in () if found else self._trials(hazard, cone, growth, proofs):
                 if self._is_proved(hazard, trial):
                     return Settled(trial, grain)
+            if not found:
+                try:
+                    found = self._soonest(hazard, cone, grain, SECOND_GLANCE_STATES)
+                except TooFar:
+                    for trial in self.web.widenings(cone):
+                        if self._is_proved(hazard, trial):
+                            return Settled(trial, grain)
             for finer in Grain:
                 if not found:
                     grain, found = finer, self._soonest(hazard, cone, finer)
@@ -107,7 +116,10 @@ class Prover:
                 for other, proof in proofs.items()
                 if other.kind == kind and not yards.isdisjoint(self.web.yards_of(other))
             )
-            yield (cone := cone.union(*near))
+            union = cone.union(*near)
+            if len(union) > LARGE_CONE:
+                yield from (each for each in self.web.widenings(cone) if len(each) < len(union))
+            yield (cone := union)
 
     def _pruned(self, hazard: Hazard, growth: list[Cone]) -> Cone:
         """The cone without those of its additions that later ones have made needless."""
