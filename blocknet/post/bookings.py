@@ -27,6 +27,7 @@ _PARTICULARS: Final = (
     "to",
     "shunt",
     "no-lamp",
+    "out-of-turn",
 )
 _LENGTHS_M: Final = {"m": 1, "km": 1000, "ft": 0.3048, "yd": 0.9144, "yds": 0.9144}
 _SPEEDS_MS: Final = {**dict.fromkeys(("km/h", "km/u", "km/t", "kph"), 1 / 3.6), "mph": 0.44704}
@@ -41,7 +42,7 @@ def read_particulars(layout: Layout, words: Words, train: Train) -> Train:
             raise BadInput(f"{particular} is given twice for this train. Remove one.")
         given.add(particular)
         train = _read_particular(layout, words, train, particular)
-    return train
+    return train.out_of_turn("out-of-turn" in given)
 
 
 def put_on(layout: Layout, post: PostLayout, train: Train) -> tuple[Train, str]:
@@ -64,7 +65,7 @@ def put_on(layout: Layout, post: PostLayout, train: Train) -> tuple[Train, str]:
             text = journeys.deciding(layout.network, start, booking).text
             if len(text + BEING_SHUNTED) > MAX_TEXT_CHARS:
                 raise BadInput("That is more stops and tracks than a train can carry. Book fewer.")
-            return train._replace(track=text), start.stretch
+            return train._replace(track=text).out_of_turn(train.is_out_of_turn), start.stretch
     raise BadInput(*_why_not(layout, starts, booking, train.length_m))
 
 
@@ -125,7 +126,9 @@ def _read_particular(layout: Layout, words: Words, train: Train, particular: str
         case "shunt":
             shunt = _read_shunt(layout, words)
             return train._replace(track=train.booking._replace(shunt=shunt).text)
-    return train._replace(lamp=False)
+        case "no-lamp":
+            return train._replace(lamp=False)
+    return train
 
 
 def _can_stop(layout: Layout, post: str, train: Train) -> bool:

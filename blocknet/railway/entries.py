@@ -77,7 +77,7 @@ class Entries:
         claim = self.claims.pop(entry, None)
         if self._is_taken(place) or not all(map(post.is_linked, peers)):
             return False
-        if not post.has_room(train, entry):
+        if not (train.is_out_of_turn or post.has_room(train, entry)):
             return False
         if peers and (claim is None or claim.sighting.number != train.number):
             claim = self.claims[entry] = Claim(train.sighting(place, place, waiting=True), {})

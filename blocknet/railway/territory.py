@@ -162,6 +162,7 @@ class Territory:
                 continue
             self.booked = tuple(other for other in self.booked if other is not booking)
             head_m = stretch.length_m - STAND_OFF_M
+            train = train.out_of_turn(False)
             self.trains[train.number] = Running(train, (name,), head_m, stretch.signal)
             self._remember(train.number)
             text = f"Train {train.number} stands at {stretch.signal}"

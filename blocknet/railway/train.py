@@ -10,6 +10,7 @@ AT_SIGHT_MS: Final = 11.0  # 40 km/h, past a signal on a written order
 SHUNTING_MS: Final = 7.0  # 25 km/h
 SETTING_BACK_MS: Final = 3.0
 MAX_LENGTH_M: Final = 400.0
+_OUT_OF_TURN: Final = " turn out"  # ends the booking of a train, until it is on the line
 BEING_SHUNTED: Final = " being shunted"  # ends the booking of a sighting, which cannot grow
 
 INCIDENTS: Final = {
@@ -44,13 +45,22 @@ class Train(NamedTuple):
     def booking(self) -> Booking:
         return read_booking(self.track)
 
+    @property
+    def is_out_of_turn(self) -> bool:
+        """It is put on as soon as that is safe, even where it will bar another's way."""
+        return self.track.endswith(_OUT_OF_TURN)
+
+    def out_of_turn(self, is_so: bool) -> "Train":
+        return self._replace(track=self.track.removesuffix(_OUT_OF_TURN) + _OUT_OF_TURN * is_so)
+
     def sighting(
         self, head: tuple[str, str], tail: tuple[str, str], waiting: bool = False
     ) -> "Sighting":
         """`head` and `tail` are places."""
         leaves_ms = dict(self.stops).get(head[0], 0.0) if self.stops else 0.0
         places = ".".join(head), ".".join(tail)
-        return Sighting(self.number, self.direction, *places, waiting, self.track, leaves_ms)
+        booking = self.track.removesuffix(_OUT_OF_TURN)
+        return Sighting(self.number, self.direction, *places, waiting, booking, leaves_ms)
 
 
 class Sighting(NamedTuple):

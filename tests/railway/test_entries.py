@@ -5,6 +5,7 @@ import pytest
 from tests.layout.altered import write
 from tests.scenario.playing import BAD_NETWORK, play
 from tests.signaller.automatic import Shift
+from tests.signaller.single_lines import single_line
 
 ORDER_GIVEN = """
 layout station
@@ -97,3 +98,19 @@ def test_no_train_is_put_on_a_platform_while_a_route_is_being_set_into_it(moves)
     )
     shift.do("T", "train 2 up")
     shift.finish().assert_at_rest()
+
+
+def test_a_train_out_of_turn_waits_for_safety_and_not_for_room():
+    shift = Shift(single_line(["platform", "platform"]), manual=("A", "B"))
+    near, far = (shift.posts[name].territory for name in ("A", "B"))
+    shift.do("A", "train 1 down")
+    shift.do("B", "train 2 up")
+    shift.line.run_for(60_000)
+    assert (list(near.trains), list(far.trains)) == (["1"], [])
+    shift.do("B", "train 2 removed")
+    shift.do("B", "train 3 up out-of-turn to A")
+    shift.do("B", "train 4 up out-of-turn")
+    shift.line.run_for(60_000)
+    assert list(far.trains) == ["3"]
+    assert not far.trains["3"].train.is_out_of_turn
+    assert far.trains["3"].train.booking.to == "A"
