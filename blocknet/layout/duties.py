@@ -4,7 +4,7 @@ A proof assumes these duties and no others. Whoever tests a proof must keep the 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from math import inf
 from typing import Final, NamedTuple
 
@@ -13,8 +13,6 @@ from blocknet.layout.model import Layout, PostLayout
 from blocknet.railway.track import Place, Stretch
 
 SIGHT_M: Final = 1500.0  # how far beyond a signal its signaller can make sure of the track. Chosen.
-
-_Track = dict[Place, Stretch]
 
 
 class Release(NamedTuple):
@@ -35,19 +33,24 @@ def station_track(layout: Layout) -> frozenset[Place]:
     start or end on it, or it leads without a signal to such a stretch of the same post. A two-way
     piece must be unwatched and in sight both ways.
     """
-    track = _in_running_order(layout)
+    track = layout.network.stretches
     unwatched = {
         place
         for place in _in_sight(track) - _in_sections(layout)
         if not (track[place].points or track[place].releases or track[place].crosses)
     }
     found: set[Place] = set()
-    for place, stretch in reversed(track.items()):
-        ways = {place, Place(place.post, stretch.opposite or stretch.name)}
-        to = stretch.to
-        leads_in = to and to in found and to.post == place.post and not stretch.signal
-        if ways <= unwatched and (stretch.track or stretch.entry or not to or leads_in):
+    pending = [place for place, s in track.items() if s.track or s.entry or not s.to]
+    for place in pending:
+        ways = {place, Place(place.post, track[place].opposite or place.stretch)}
+        if ways <= unwatched and place not in found:
             found |= ways
+            pending += (
+                rear
+                for way in ways
+                for rear in layout.network.behind[way]
+                if rear.post == way.post and not track[rear].signal
+            )
     return frozenset(found)
 
 
@@ -119,19 +122,13 @@ def lamp_checks(layout: Layout) -> list[tuple[Place, str]]:
     """
     return [
         (place, lock.field)
-        for place, stretch in _in_running_order(layout).items()
+        for place, stretch in layout.network.stretches.items()
         for lock in layout.posts[place.post].box.button_locks.values()
         if stretch.first_axle and lock.field and lock.name in stretch.releases
     ]
 
 
-def _in_running_order(layout: Layout) -> _Track:
-    posts = layout.posts.values()
-    track = ((Place(post.name, name), s) for post in posts for name, s in post.track.items())
-    return dict(sorted(track, key=lambda item: item[1].from_m))
-
-
-def _in_sight(track: _Track) -> set[Place]:
+def _in_sight(track: Mapping[Place, Stretch]) -> set[Place]:
     """The stretches that end within sight of the last signal, by whichever way a train comes."""
     begins_m: dict[Place, float] = defaultdict(lambda: -inf)  # beyond that signal
     pending = list(track)
@@ -142,7 +139,7 @@ def _in_sight(track: _Track) -> set[Place]:
         for to in filter(None, (stretch.to, stretch.to_reversed)):
             if onward_m > begins_m[to]:
                 begins_m[to] = onward_m
-                pending.append(to)  # on a ring it has had its turn already
+                pending.append(to)  # it may have had its turn already
     return {place for place, s in track.items() if begins_m[place] + s.length_m <= SIGHT_M}
 
 

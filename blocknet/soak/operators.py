@@ -44,7 +44,8 @@ LONGEST_STROKE_MS: Final = 130_000
 def style_of(layout: Layout, seed: int) -> Style:
     if seed % 8 in (1, 5) or not entries(layout):
         return "rough"
-    return "orderly" if seed % 8 == 3 else "impatient"
+    all_can_end = all(entry.ends or not entry.goes_round for entry in entries(layout))
+    return "orderly" if seed % 8 == 3 and all_can_end else "impatient"
 
 
 def work(shift: SoakShift, seed: int) -> None:
@@ -315,4 +316,10 @@ class _Operators:
         build = f"length {length_m}m speed {random.choice((90, 160, 160))} km/h braking 3"
         if entry.returns and random.random() < 0.3:
             build += f" {random.choice(entry.returns)}"
+        elif entry.ends and (random.random() < 0.3 or (entry.goes_round and self.shift.orderly)):
+            build += f" {random.choice(entry.ends)}"
+        network = self.shift.layout.network
+        is_regulated = network.has_two_way_track or network.is_winding
+        if is_regulated and not self.shift.orderly and random.random() < 0.8:
+            build += " out-of-turn"
         self.shift.do(f"train {self.trains} {entry.words} {build} &")

@@ -38,7 +38,7 @@ class SoakShift:
         self._moments_judged = 0
         self._sightings = {name: post.told_sightings for name, post in self.line.posts.items()}
         self._last_wait_ms = 0
-        self.line.watchers.append(self._count_moments)
+        self.line.watchers += (self._count_moments, self.traffic.watch)
 
     def do(self, text: str) -> bool:
         """Carry out a line, unless it would be refused, break a duty or make no sense by now."""

@@ -8,9 +8,11 @@ from typing import NamedTuple
 from blocknet.errors import BadInput
 from blocknet.layout.model import Layout
 from blocknet.post.commands import parse_command
+from blocknet.post.events import Event
 from blocknet.post.machine import Post
 from blocknet.railway.booking import Booking
 from blocknet.railway.journeys import journey
+from blocknet.railway.movements import Arrives, Handed
 from blocknet.railway.track import Place, Stretch, can_reverse
 from blocknet.railway.train import MAX_LENGTH_M
 
@@ -22,6 +24,8 @@ class StartingPlace(NamedTuple):
     words: str  # as they follow the train's number in a scenario
     is_first: bool  # no track leads to it
     returns: tuple[str, ...] = ()  # the bookings that make a train from here reverse at a signal
+    ends: tuple[str, ...] = ()  # and those that make it end its run at one
+    goes_round: bool = False  # for ever, if it has none of those
 
 
 class TrainPosition(NamedTuple):
@@ -37,12 +41,29 @@ class TrainPosition(NamedTuple):
 def entries(layout: Layout) -> list[StartingPlace]:
     """Those that a scenario can name."""
     return [
-        StartingPlace(
-            place, words, not layout.network.behind[place], tuple(_returns(layout, place))
-        )
+        _starting_place(layout, place, words)
         for place, stretch in layout.network.stretches.items()
         if stretch.entry and (words := _words_for(layout, place, stretch))
     ]
+
+
+def _starting_place(layout: Layout, place: Place, words: str) -> StartingPlace:
+    network = layout.network
+    posts = sorted({stop.post for stop in network.last_stops})
+    ends = (
+        f"to {to}"
+        for to in posts
+        if journey(network, place, Booking(to=to, is_round_trip=to == place.post), MAX_LENGTH_M)
+    )
+    unbooked = journey(network, place, Booking()) if network.rings else None
+    return StartingPlace(
+        place,
+        words,
+        not network.behind[place],
+        tuple(_returns(layout, place)),
+        tuple(ends),
+        bool(unbooked and not network.stretches[unbooked.path[-1]].is_exit),
+    )
 
 
 def _words_for(layout: Layout, place: Place, stretch: Stretch) -> str:
@@ -72,6 +93,17 @@ class Traffic:
 
     def __init__(self, layout: Layout, posts: Mapping[str, Post]) -> None:
         self.layout, self.posts = layout, posts
+        self._in_streams: dict[str, Place] = {}  # train → where it will arrive
+        self._have_arrived: set[str] = set()
+
+    def watch(self, post: Post, events: list[Event]) -> None:
+        """A post's own memory will not tell, for a train may come to it more than once."""
+        for fact in (event.fact for event in events):
+            if isinstance(fact, Handed):
+                self._in_streams[fact.train] = Place(*fact.to.split(".", 1))
+            elif isinstance(fact, Arrives):
+                self._in_streams.pop(fact.train, None)
+                self._have_arrived.add(fact.train)
 
     def stretch(self, place: Place) -> Stretch:
         return self.layout.posts[place.post].track[place.stretch]
@@ -89,13 +121,10 @@ class Traffic:
                     running.overhangs and not running.onward,
                     running.train.speed_ms > 0 or running.stands_until_ms > post.now_ms,
                     running.train.mishap == "stalls",
-                    under[-1:] != [Place(name, running.path[0])] or number not in territory.history,
+                    under[-1:] != [Place(name, running.path[0])] or number in self._have_arrived,
                 )
-        for post in self.posts.values():
-            for number, seen in post.handed.items():
-                place = Place(*seen.stretch.split(".", 1))
-                if number not in self.posts[place.post].territory.history:
-                    found.setdefault(number, TrainPosition(number, (place,)))
+        for number, place in self._in_streams.items():
+            found.setdefault(number, TrainPosition(number, (place,)))
         return list(found.values())
 
     def fouled_by(self, trains: Iterable[TrainPosition]) -> set[Place]:
@@ -128,6 +157,8 @@ class Traffic:
         """The stretches that it may run onto as the signals stand."""
         way = self.ahead_of(train)
         while way and self.stretch(way[-1]).signal and self.is_clear(way[-1]):
+            if way[-1] in way[:-1]:  # every signal round a ring is off
+                break
             way += self.beyond(way[-1])
         return way[1:]
 

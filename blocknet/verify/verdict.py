@@ -76,8 +76,6 @@ def verify(
         _decide(prover, verdict, thorough)
     except Exhausted as error:
         verdict.doubt = f"while {prover.budget.task}, {error}"
-    if verdict.result == PROVED and layout.network.is_winding:
-        verdict.doubt = "the proof does not cover track that comes round or changes direction"
     if thorough and verdict.result == PROVED:
         ends = {
             Component(place.post, FIELD, name): verdict.proofs[Hazard("section", *place)].cone

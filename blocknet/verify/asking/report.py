@@ -172,8 +172,8 @@ def _bounds(verdict: Verdict) -> Iterator[str]:
         yield (
             f"Any number of trains each way, up to {MAX_LENGTH_M:g} m long, at any speed, "
             "stopping anywhere. They obey signals and do not set back."
-            + " They reverse wherever they can be booked to."
-            * bool(web.topography.turns)
+            + " They reverse wherever they can be booked to." * bool(web.topography.turns)
+            + " They come round any number of times." * bool(web.layout.network.rings)
         )
     yield (
         "The faults named are there from the start, and no other arises."

@@ -63,6 +63,7 @@ class Cut:
     lamp_checks: tuple[Joint, ...] = ()  # a button, and the first-axle rail that frees it
     sections: Mapping[Place, Section] = default(default_factory=dict)  # by their ends
     turns: tuple[Joint, ...] = ()  # where trains reverse
+    last_stops: tuple[Place, ...] = ()  # where they are taken off
     meetings: Mapping[Place, tuple[Joint, ...]] = default(default_factory=dict)  # see `Topography`
     releases: tuple[Release, ...] = ()
     lemmas: tuple[Lemma, ...] = ()  # all that might be shown, with what is known already
@@ -109,6 +110,7 @@ class Cutter:
                 for end in sections
             },
             tuple(turn for turn in topography.turns.items() if not track.keys().isdisjoint(turn)),
+            _only(tuple(track), topography.last_stops),
             {
                 at: tuple(end for end in topography.meetings[at] if end[0] in track)
                 for at in _only(tuple(track), topography.meetings)

@@ -28,7 +28,9 @@ class Topography:
             if can_reverse(network.tracks[place.post], stretch)
             and (stretch.end == BUFFER_STOP or place in network.stopping_places)
         }
-        # For the down way of a two-way platform track: where up trains come onto it.
+        # Where a train can be taken off.
+        self.last_stops = network.last_stops | {p for p, s in track.items() if s.end == BUFFER_STOP}
+        # For one end of a two-way platform track: where trains come onto it from the other.
         self.meetings = {
             place: ends
             for place in track
@@ -70,24 +72,33 @@ class Topography:
         return tuple(found[1:])
 
     def _begins_platform(self, place: Place) -> bool:
-        """Whether a down train comes here from where nobody who lets in an up train looks."""
+        """Whether a train comes here from where nobody who lets one in the other way looks.
+
+        One end of the track will do, so that of down trains is taken. But where the direction
+        changes on it, both ends may be those of up trains.
+        """
         track = self._network.stretches
         stretch = track[place]
-        ends_up_way = stretch.opposite and track[Place(place.post, stretch.opposite)].signal
-        return stretch.direction == DIRECTIONS[0] and any(
-            ends_up_way
+        ends_other_way = stretch.opposite and track[Place(place.post, stretch.opposite)].signal
+        directions = {track[at].direction for at in self._platform_from(place)}
+        return DIRECTIONS[0] in directions and any(
+            ends_other_way
             or rear not in self._platforms
             or track[rear].signal
             or not track[rear].opposite
             for rear in self._network.behind[place]
         )
 
-    def _ends(self, first: Place) -> tuple[Joint, ...]:
+    def _platform_from(self, first: Place) -> list[Place]:
         """A platform track goes on as far as its signal, perhaps over several pieces."""
         track, pieces = self._network.stretches, [first]
         while (to := track[pieces[-1]].to) in self._platforms and not track[pieces[-1]].signal:
             assert to
             pieces.append(to)
+        return pieces
+
+    def _ends(self, first: Place) -> tuple[Joint, ...]:
+        track, pieces = self._network.stretches, self._platform_from(first)
         back = [Place(at.post, track[at].opposite) for at in pieces if track[at].opposite]
         behind = self._network.behind
         return tuple(

@@ -1,6 +1,6 @@
 """Which train makes each move of a trace. The trace itself knows only stretches."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import count
 from typing import NamedTuple
@@ -15,12 +15,18 @@ from blocknet.verify.terms import TRAIN_VERBS, Trace, Transition
 class Doing(NamedTuple):
     transition: Transition
     train: str = ""  # empty for a command
-    reversals: int = 0  # that the train has made before
+    stages: int = 0  # that the train has done before. One ends as it reverses or changes posts.
+    has_returned: bool = False  # it has reversed or come round, and may pass a signal again
+
+    @property
+    def ends_stage(self) -> bool:
+        verb, post, _, _, far, *_ = self.transition
+        return verb == "reverse" or (verb == "tail" and far not in ("", post))
 
 
 def numbered(trace: Trace) -> Iterator[Doing]:
     on: dict[Place, str] = {}
-    numbers, reversals = count(101), Counter[str]()
+    numbers, stages = count(101), defaultdict[str, list[str]](list)  # the post of each
     for transition in trace:
         verb, place = transition.verb, Place(transition.post, transition.item)
         if verb not in TRAIN_VERBS:
@@ -31,8 +37,9 @@ def numbered(trace: Trace) -> Iterator[Doing]:
         train, to = on[place], Place(transition.far, transition.other)
         if (verb != "tail") == (to.post == place.post):
             on[to] = train
-        yield Doing(transition, train, reversals[train])
-        reversals[train] += verb == "reverse"
+        done = stages[train]
+        yield (doing := Doing(transition, train, len(done), len({*done, place.post}) <= len(done)))
+        done += [place.post] * doing.ends_stage
 
 
 def put_on_early(layout: Layout, trace: Trace) -> Trace:

@@ -1,10 +1,15 @@
 """Whether trains get through. A layout that lets none go is safe, and of no use."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache, partial
 from typing import Final, NamedTuple
 
+from blocknet.post.events import Event
+from blocknet.post.machine import Post
+from blocknet.railway.circles import circle_among
 from blocknet.railway.journeys import is_way_out
+from blocknet.railway.movements import Passes
 from blocknet.railway.territory import GONE
 from blocknet.railway.track import Place
 from blocknet.railway.train import Train
@@ -22,7 +27,7 @@ _SPARE_MS: Final = 1_800_000.0  # and this as well
 
 
 class Impasse(NamedTuple):
-    """A place where trains start, and from which none was got out of the layout."""
+    """A place where trains start, and from which none got out of the layout or round a ring."""
 
     entry: Place
     signals: tuple[Place, ...]  # every way on leads to one of these
@@ -41,6 +46,7 @@ def find_impasses(prover: Prover) -> Iterator[Impasse]:
         if _gets_through(web, entry, prover.budget):
             continue
         stops, ways = [], [entry]
+        behind: dict[Place, list[Place]] = defaultdict(list)
         for place in ways:
             stretch = web.track[place]
             if stretch.signal and not passable(place):
@@ -48,7 +54,11 @@ def find_impasses(prover: Prover) -> Iterator[Impasse]:
             elif is_way_out(stretch):
                 break
             else:
-                ways += (to for to in (stretch.to, stretch.to_reversed) if to and to not in ways)
+                for to in filter(None, (stretch.to, stretch.to_reversed)):
+                    behind[to].append(place)
+                    ways += [to] * (to not in ways)
+                if place in web.layout.network.rings and circle_among(behind):
+                    break
         else:
             signals = tuple(Place(at.post, web.track[at].signal) for at in stops)
             yield Impasse(entry, signals, all(passable(at) is False for at in stops))
@@ -63,13 +73,20 @@ def _gets_through(web: Web, entry: Place, budget: Budget) -> bool:
         line.command(post, "auto")
     ends = [line.posts[at.post].territory for at, onward in web.track.items() if is_way_out(onward)]
     longest_m = max(each.from_m + each.length_m for each in web.track.values())
+    longest_m += sum(web.track[place].length_m for place in web.layout.network.rings)
+    passed: Counter[tuple[str, str]] = Counter()
 
-    def is_gone() -> bool:
-        return any(GONE in territory.history.get("1", ()) for territory in ends)
+    def count(post: Post, events: list[Event]) -> None:
+        passed.update((post.name, e.fact.signal) for e in events if isinstance(e.fact, Passes))
 
+    def is_through() -> bool:
+        is_round = bool(web.layout.network.rings) and max(passed.values(), default=0) > 1
+        return is_round or any(GONE in territory.history.get("1", ()) for territory in ends)
+
+    line.watchers.append(count)
     within_ms = _SPARE_MS + 1000 * longest_m / _SLOW_MS
-    line.run_until(lambda: is_gone() or budget.elapsed_s > budget.time_s, within_ms)
-    return is_gone()
+    line.run_until(lambda: is_through() or budget.elapsed_s > budget.time_s, within_ms)
+    return is_through()
 
 
 def _can_pass(prover: Prover, place: Place) -> bool | None:

@@ -5,7 +5,6 @@ of running them are tried, the most ordinary first.
 """
 
 import asyncio
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import count, islice, product
 from math import ceil
@@ -16,13 +15,12 @@ from blocknet.apparatus.field import TEETH
 from blocknet.apparatus.inductor import Profile, is_missed
 from blocknet.layout.duties import station_track
 from blocknet.layout.model import Layout
-from blocknet.post.events import Alarm, Event
-from blocknet.post.machine import Post
-from blocknet.railway.movements import Reverses
-from blocknet.railway.territory import GONE, TICK_MS
+from blocknet.post.events import Alarm
+from blocknet.railway.territory import TICK_MS
 from blocknet.scenario.runner import Failure, Runner
 from blocknet.scenario.steps import parse_step
 from blocknet.verify.findings.moves import Doing, booking_to_reverse, numbered, put_on_early
+from blocknet.verify.findings.progress import Progress
 from blocknet.verify.searches.search import Found
 from blocknet.verify.terms import EASED, Transition
 from blocknet.virtual.line import VirtualLine
@@ -48,6 +46,7 @@ class Style(NamedTuple):
     particulars: str = ""  # of each train
     timed: bool = True  # waits go by the clock, not by what the signaller sees
     held: bool = False  # each train stalls wherever the trace leaves it
+    out_of_turn: bool = False  # no train waits off the line for room
 
 
 _CRAWL: Final = "speed 5 km/h braking 3"
@@ -66,8 +65,11 @@ class Script(NamedTuple):
 def write_script(layout: Layout, faults: Iterable[Transition], found: Found) -> Script | None:
     """None if no way of running the trains makes the product do what the trace says."""
     early = found._replace(trace=put_on_early(layout, found.trace))
-    for style, trial in product(_STYLES, dict.fromkeys((found, early))):
-        writer = _Writer(layout, style)
+    trials = [(trial, False) for trial in dict.fromkeys((found, early))]
+    if layout.network.has_two_way_track or layout.network.is_winding:
+        trials += [(found, True)] * (sum(step.verb == "appear" for step in found.trace) > 1)
+    for style, (trial, out_of_turn) in product(_STYLES, trials):
+        writer = _Writer(layout, style._replace(out_of_turn=out_of_turn))
         try:
             script = asyncio.run(writer.write(tuple(faults), trial))
         except Failure:
@@ -121,12 +123,9 @@ class _Writer:
         self.lines: list[str] = []
         self.moves: list[Doing] = []
         self.due: list[Doing] = []  # the trains' moves that nothing has waited for yet
-        self.posts_of: dict[str, set[str]] = {}  # where each train has been
-        self.reversals: Counter[str] = Counter()  # on the line, by train
-        self.line.watchers.append(self._count_reversals)
-
-    def _count_reversals(self, post: Post, events: list[Event]) -> None:
-        self.reversals.update(e.fact.train for e in events if isinstance(e.fact, Reverses))
+        self.progress = Progress(self.line)
+        self.stalled: dict[str, bool] = {}  # for each train that has been booked
+        self.waited_ms = 0.0  # in the last line, if that is a wait by the clock
 
     async def write(self, faults: tuple[Transition, ...], found: Found) -> Script | None:
         for fault in faults:
@@ -141,6 +140,7 @@ class _Writer:
                 await self._catch_up()
                 if self.line.alarms:
                     break
+                await self._hold_all_but(move.train)
                 if transition.verb == "remove":
                     await self._play(f"train {move.train} removed")
                 else:
@@ -151,9 +151,8 @@ class _Writer:
         meets = any(
             (t.far, t.other) in station_track(self.layout) for t in last
         )  # from its two ends
-        for number in self.posts_of if meets and self.style.held else ():
-            if not (self.line.alarms or self._is_gone(number)):
-                await self._play(f"train {number} goes on")
+        for number in self.stalled if meets and not self.line.alarms else ():
+            await self._let_go_on(number)
         if not self.line.run_until(lambda: bool(self.line.alarms), _PATIENCE_MS):
             return None
         first = self.line.alarms[0]
@@ -178,23 +177,25 @@ class _Writer:
 
     async def _play(self, text: str) -> None:
         self.lines.append(text)
+        self.waited_ms = 0.0
         if step := parse_step(self.layout, text):
             await self.runner.step(step)
 
     async def _appear(self, move: Doing) -> None:
         transition, number = move.transition, move.train
         stretch = self.layout.posts[transition.post].track[transition.item]
-        self.posts_of[number] = {transition.post}
+        is_out_of_turn = self.style.out_of_turn and bool(self.stalled)
+        self.stalled[number] = False
         words = (
             f"train {number} {stretch.direction} at {transition.post}",
             f"track {stretch.track}" if stretch.track else "",
             *booking_to_reverse(self.layout, (m for m in self.moves if m.train == number)),
             self.style.particulars,
+            "out-of-turn" * is_out_of_turn,
         )
-        await self._play(f"say Train {number} is ready to leave {transition.post}.")
+        how = ", whoever may need its track" * is_out_of_turn
+        await self._play(f"say Train {number} is ready to leave {transition.post}{how}.")
         await self._play(" ".join(filter(None, words)))
-        if self.style.held:
-            await self._play(f"train {number} stalls")
 
     async def _command(self, transition: Transition) -> None:
         if transition.verb == "beat":  # the trace names the post that hears it
@@ -237,24 +238,36 @@ class _Writer:
         number = move.train
         if not self.style.held:
             self.due.append(move)
-        elif not self.line.alarms:
-            await self._play(f"train {number} goes on")
+        elif not self.line.alarms and (is_last or not self.progress.has_made(move)):
+            await self._hold_all_but(number)
+            await self._let_go_on(number)
             if not is_last:
-                self._wait_for(lambda: self._has_made(move))
-                if not self._is_gone(number):
-                    await self._play(f"train {number} stalls")
+                self._wait_for(lambda: self.progress.has_made(move))
+
+    async def _hold_all_but(self, moving: str) -> None:
+        """Stall the trains that could otherwise run on further than the trace has them."""
+        for number, is_stalled in self.stalled.items() if self.style.held else ():
+            if number != moving and not is_stalled and not self.progress.stays(number):
+                self.stalled[number] = True
+                await self._play(f"say Train {number} is held {self.progress.words(number)}.")
+                await self._play(f"train {number} stalls")
+
+    async def _let_go_on(self, number: str) -> None:
+        if self.stalled[number] and not self.progress.is_gone(number):
+            self.stalled[number] = False
+            await self._play(f"say Train {number} creeps on.")
+            await self._play(f"train {number} goes on")
 
     async def _catch_up(self) -> None:
         due, self.due = self.due, []
         lasts = {move.train: move for move in due} if not self.style.timed else {}
         for number, last in lasts.items():
-            # A train that has reversed may pass one signal twice.
-            if not (self._has_made(last) or last.reversals) and (
+            if not (self.progress.has_made(last) or last.has_returned) and (
                 sight := self._sight(last.transition)
             ):
                 await self._play(f"say Train {number} runs on until it {sight[1]}.")
                 await self._play(f"wait until train {number} {sight[0]}")
-        self._wait_for(lambda: all([self._has_made(move) for move in due]))  # noqa: C419
+        self._wait_for(lambda: all(map(self.progress.has_made, due)))
 
     def _sight(self, last: Transition) -> tuple[str, str] | None:
         """What a signaller would wait to see, for a train to have made this move."""
@@ -279,27 +292,7 @@ class _Writer:
         waited_ms = ceil((line.now_ms - began_ms + 1) / TICK_MS) * TICK_MS
         if not line.alarms:
             line.run_for(began_ms + waited_ms - line.now_ms)
-            self.lines.append(f"wait {waited_ms / 1000:g}s")
-
-    def _is_gone(self, number: str) -> bool:
-        territories = (self.line.posts[post].territory for post in self.posts_of[number])
-        return any(GONE in territory.history.get(number, ()) for territory in territories)
-
-    def _has_made(self, move: Doing) -> bool:
-        transition, number, reversals = move
-        if self.reversals[number] != reversals or transition.verb == "reverse":
-            return self.reversals[number] > reversals
-        posts, been = self.line.posts, self.posts_of[number]
-        been.update(name for name, post in posts.items() if post.territory.knows(number))
-        territory = posts[transition.post].territory
-        if not territory.knows(number):
-            left = transition.post in been or number in territory.history
-            return left and (
-                self._is_gone(number) or any(posts[p].territory.knows(number) for p in been)
-            )
-        running = territory.trains.get(number)
-        if not running or transition.item not in running.path:
-            return False
-        if transition.verb == "head":
-            return running.overhangs or running.path[-1] != transition.item
-        return transition.item not in running.spans(territory.track)
+            if self.waited_ms:
+                self.lines.pop()
+            self.waited_ms += waited_ms
+            self.lines.append(f"wait {self.waited_ms / 1000:.15g}s")

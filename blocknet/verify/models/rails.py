@@ -11,7 +11,7 @@ from itertools import islice
 from typing import Final, NamedTuple
 
 from blocknet.apparatus.parts import NORMAL, REVERSED
-from blocknet.railway.track import BUFFER_STOP, TRAP, Place
+from blocknet.railway.track import TRAP, Place
 from blocknet.railway.train import MAX_LENGTH_M
 from blocknet.verify.cones.cut import Cut
 from blocknet.verify.models.track_rules import Fact, Facts, TrackRule
@@ -118,7 +118,7 @@ class Rails:
                 elif stretch.end == TRAP:
                     off = ((), self._alarm("points-under-train", place))
                     yield head, TrackRule(self._can_leave(place, lie), alarms=(off,))
-            if stretch.end == BUFFER_STOP:
+            if place in self.cut.last_stops:
                 yield Transition("remove", *place), self._taken_off(place)
         for place in (place for place, stretch in self.track.items() if stretch.entry):
             yield Transition("appear", *place), self._put_on(place)
