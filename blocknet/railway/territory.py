@@ -276,6 +276,9 @@ class Territory:
                 train=train._replace(stops=tuple(stops.items()))
             )
         text = f"Train {train.number} waits at {signal}"
+        if self.lookout.ends_at(train, signal):
+            text = f"Train {train.number} ends its run at {signal}"
+            leaves_ms = max(leaves_ms, self.post.now_ms + DWELL_MS)
         self.post.note(text, Waits(*self._where(train.number), signal, leaves_ms))
 
     def _head_runs_on(self, number: str) -> None:

@@ -75,6 +75,12 @@ def test_each_lap_has_its_own_wait():
     assert max(waits_ms) < 60_000
 
 
+def test_a_train_that_ends_its_run_at_a_signal_is_not_delayed_by_it():
+    shift = Shift(station("ring"))
+    shift.do("S", "train 1 down to S")
+    assert not debrief(shift.finish()).delays
+
+
 def test_a_lampless_train_must_be_vouched_for_on_each_lap():
     shift = Shift(station("ring"))
     shift.do("S", "train 1 down no-lamp")

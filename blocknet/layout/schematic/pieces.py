@@ -73,8 +73,11 @@ def pieces_of(network: Network, own: str = "") -> dict[Place, Piece]:
             piece.legs[side].extend(_legs(network, pieces, piece, side))
     for piece in pieces.values():
         for side, legs in enumerate(piece.legs):
-            for leg in legs[1:]:
-                if leg.to and leg.bends:  # drawn as a bend, it would look like the other points
+            for index, leg in enumerate(legs):
+                # A branch that bent back would look like other points, and the bends of a double
+                # line between two posts would cross all that lies between them.
+                is_line = leg.to and leg.to.post != piece.place.post and len(piece.ways) == 1
+                if leg.to and leg.bends and (index or is_line):
                     piece.cut(side, leg.to)
                     pieces[leg.to].cut(side, piece.place)
     while True:
