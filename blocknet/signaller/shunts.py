@@ -16,7 +16,7 @@ from blocknet.signaller import strokes
 from blocknet.signaller.choosing import is_begun
 from blocknet.signaller.outlook import Move, Moves, Outlook, wait
 from blocknet.signaller.regress import Held, Plan
-from blocknet.signaller.routes import Route, Setting
+from blocknet.signaller.routes import Route, Setting, Signal
 from blocknet.text import clock_time
 
 
@@ -205,6 +205,14 @@ def _with_conflicts(view: Outlook, places: Iterable[Place]) -> set[str]:
     return {str(clash) for place in places for clash in view.post.network.conflicts(place)}
 
 
+def _is_idle(view: Outlook, signal: Signal, number: str) -> bool:
+    """One of ours at stop, with no other train for it. A route locked for it only holds points."""
+    if signal.post != view.post.name or view.box.levers[signal.name].travel:
+        return False
+    coming = view.train_for(signal)
+    return coming is None or coming.number == number
+
+
 def _why_not_free(view: Outlook, number: str, path: Iterable[Place]) -> str:
     places, territory = _with_conflicts(view, path), view.post.territory
     for seen in view.trains:
@@ -213,7 +221,7 @@ def _why_not_free(view: Outlook, number: str, path: Iterable[Place]) -> str:
     others = [running for other, running in territory.trains.items() if other != number]
     reached = set(map(str, view.lookout.open_ways(others, territory.announced.values())))
     reached.update(place for place, other in view.under_trains.items() if other != number)
-    routes = (route for signal in view.own.served for route in signal.routes)
+    routes = (r for s in view.own.served if not _is_idle(view, s, number) for r in s.routes)
     if places & reached or any(places.intersection(r.path) and is_begun(view, r) for r in routes):
         return "another train has a route over that track"
     return ""

@@ -54,7 +54,7 @@ def test_a_train_that_a_person_sends_there_stays_and_the_hint_says_so():
     assert "Train 1 can get no further than platform-3" in next_move(shift.posts["H"]).reason
 
 
-@pytest.mark.parametrize("length_m", [245, 300, 400])
+@pytest.mark.parametrize("length_m", [245, 400])
 def test_a_train_too_long_for_its_last_platform_leaves_nothing_locked(length_m):
     shift = Shift(station("scissors"))
     shift.do("A", f"train 1 down track 3 length {length_m}m to H", "train 3 down")

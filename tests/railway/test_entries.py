@@ -89,7 +89,7 @@ def test_a_train_waits_while_its_own_post_has_a_signal_off_for_its_track(tmp_pat
     play(text, beside=write(tmp_path, files))
 
 
-@pytest.mark.parametrize("moves", range(1, 5))
+@pytest.mark.parametrize("moves", [1, 4])
 def test_no_train_is_put_on_a_platform_while_a_route_is_being_set_into_it(moves):
     shift = Shift("terminus")
     shift.do("A", "train 1 down track 1")

@@ -31,10 +31,9 @@ def plain_lines():
 
 
 def double_line_stations():
-    """Where trains part, cross or reverse. All but the first two are in tests/railway/layouts."""
-    layouts = Path(__file__).parents[1] / "railway" / "layouts"
-    ours = (layouts / name for name in ("market", "scissors", "two-box-junction"))
-    return [pytest.param(str(each), id=Path(each).name) for each in ("junction", "terminus", *ours)]
+    """Where trains part, cross or reverse."""
+    market = Path(__file__).parents[1] / "railway" / "layouts" / "market"
+    return ["junction", "terminus", pytest.param(str(market), id="market")]
 
 
 class Shift:

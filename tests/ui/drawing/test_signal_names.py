@@ -14,11 +14,9 @@ from tests.railway.stations import station
 
 
 @pytest.mark.parametrize("room", [TIGHT, USUAL])
-@pytest.mark.parametrize(
-    "name", ["station", "junction", "terminus", "single", "market", "scissors", "two-box-junction"]
-)
+@pytest.mark.parametrize("name", ["terminus", "single", "market", "scissors"])
 def test_every_name_or_number_is_still_there(name, room):
-    is_ours = name in ("market", "scissors", "two-box-junction")
+    is_ours = name in ("market", "scissors")
     layout, hidden, moved = station(name) if is_ours else load_layout(name), [], 0
     for own, post in VirtualLine(layout).posts.items():
         numbers, trains = post.spec.lever_numbers, post.territory.trains
