@@ -274,6 +274,10 @@ def _why_not(
         remedy = f"Use {ends}." if ends else "Remove it."
         if turns := [post for post in layout.posts if can(Booking(via=(post,), to=booking.to))]:
             remedy += f" Or book a stop where it reverses: {' or '.join(turns[:12])}."
+        network = layout.network
+        stops = (at for at in network.stopping_places if at.post == booking.to)
+        if any(at in network.rings and network.stretches[at].section for at in stops):
+            remedy += " A run cannot end in a block section."
         yield f"to: a train from {origin} cannot leave the layout at {booking.to}. {remedy}"
     elif not missed:
         named = [*(what.replace(":", "") for what in parts if what != "track: ")]

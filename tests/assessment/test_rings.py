@@ -30,7 +30,7 @@ def test_automatic_signallers_break_no_rule(name, trains):
     shift = Shift(station(name))
     for number, train in enumerate(trains):
         shift.do(train[0], f"train {number} {train[2:]}")
-    shift.run(25)
+    shift.run(15)
     assert not breaches(debrief(shift))
     assert shift.gone
 

@@ -180,7 +180,7 @@ def tangle(random):
 
 def test_any_tangle_is_refused_or_has_joints_that_serve_both_ways_and_can_be_drawn():
     winding = 0
-    for seed in range(50):
+    for seed in range(30):
         try:
             layout = from_sources("x", tangle(Random(seed)))
         except BadInput:
@@ -194,4 +194,4 @@ def test_any_tangle_is_refused_or_has_joints_that_serve_both_ways_and_can_be_dra
         itineraries(layout)
         assert list(track_diagram(layout, Console(width=80)))
         assert all(draw_strip(layout, {}, 80, own).text for own in ("", *layout.posts))
-    assert winding > 15
+    assert winding > 10

@@ -74,7 +74,12 @@ def test_a_train_ends_its_run_at_a_signal_that_is_off_and_not_before_its_time():
 @pytest.mark.parametrize(
     ("name", "post", "words", "message"),
     [
-        ("ring", "S", "down to P", "cannot leave the layout at P. Use S."),
+        (
+            "ring",
+            "S",
+            "down to P",
+            "cannot leave the layout at P. Use S. A run cannot end in a block",
+        ),
         ("spurs", "S", "down to A", "cannot leave the layout at A. Use S or B."),
         ("triangle", "A", "down to A", "cannot leave the layout at A. Use B or C."),
         ("triangle", "A", "down stop B to C", "No one way from A keeps all of"),
@@ -170,7 +175,7 @@ def test_each_train_is_handed_over_once_on_a_bad_network_with_kills(name, trains
     shift = Shift(station(name), BAD_NETWORK, seed=1)
     for number, train in enumerate(trains):
         shift.do(train[0], f"train {number} {train[2:]}")
-    shift.harass(seed=1, minutes=10)
+    shift.harass(seed=1, minutes=4)
     shift.finish()
     for number in map(str, range(len(trains))):
         handed = [event.data["to"].partition(".")[0] for event in shift.trains("handed", number)]

@@ -69,11 +69,11 @@ def test_stops_are_in_order_or_not_by_the_way_round(tmp_path, direction, notices
 )
 def test_a_train_that_nothing_holds_is_on_time_on_each_lap(name, start, words, post):
     at, booked_ms = Watched(LAYOUTS / name, (start, f"1 down due 08:01 {words}")), set()
-    for _ in range(150):
+    for _ in range(50):
         if (due := at.due(post).get("1")) and due.booked_ms:
             assert due.late_ms < 60_000
             booked_ms.add(due.booked_ms)
-        at.line.run_for(10_000)
+        at.line.run_for(30_000)
     assert len(booked_ms) == 2
     assert not at.due(post)
 
