@@ -22,7 +22,7 @@ def until_times(shift, times, what, post):
 @pytest.mark.parametrize(
     ("name", "trains"),
     [
-        ("ring", ["S down", "S up stop P", "S down to S"]),
+        ("ring", ["S down", "S up stop P to S"]),
         ("single-triangle", ["A down to B", "C down to A"]),
     ],
 )

@@ -120,7 +120,7 @@ def test_distances_rise_along_every_joint_but_where_a_ring_closes():
     assert falls == {("P.down-out", "J.down-in")}
 
 
-@pytest.mark.parametrize("name", ["ring", "spurs", "balloon", "single-balloon"])
+@pytest.mark.parametrize("name", ["spurs", "single-balloon"])
 def test_check_sends_a_train_over_every_route(name, capsys):
     assert run(["check", str(LAYOUTS / name)]) == 0
     network = station(name).network

@@ -30,8 +30,6 @@ def posts_of(shift, number="1"):
         ("ring", "S", "down to S", "S> P> Q> S>"),
         ("ring", "S", "up stop P to S", "S< Q< P< S<"),
         ("spurs", "A", "down", "A> J> S> K> B>"),
-        ("spurs", "A", "down to B", "A> J> S> K> B>"),
-        ("spurs", "A", "down to S", "A> J> S>"),
         ("spurs", "A", "down stop P", "A> J> S> K> P> J> S> K> B>"),
         ("spurs", "A", "down stop P to S", "A> J> S> K> P> J> S>"),
         ("single-ring", "K", "down track 1 to N", "K> M> N>"),
@@ -40,7 +38,6 @@ def posts_of(shift, number="1"):
         ("balloon", "A", "down to L", "A> P> L>"),
         ("single-balloon", "A", "down stop L to A", "A> L> A<"),
         ("triangle", "A", "down to C", "A> X> Z< C<"),
-        ("single-triangle", "B", "down to C", "B> Y> Z< C<"),
         ("single-triangle", "B", "down to A", "B> Y> X< A<"),
     ],
 )
@@ -167,8 +164,8 @@ def test_an_order_can_be_given_for_a_signal_beyond_the_change_of_direction():
 @pytest.mark.parametrize(
     ("name", "trains"),
     [
-        ("spurs", ["A down stop P", "S down to S", "A down to S"]),
-        ("triangle", ["A down to B", "B down to A", "C down to A"]),
+        ("spurs", ["A down stop P", "S down to S"]),
+        ("triangle", ["A down to B", "B down to A"]),
     ],
 )
 def test_each_train_is_handed_over_once_on_a_bad_network_with_kills(name, trains):

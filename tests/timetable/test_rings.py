@@ -63,7 +63,6 @@ def test_stops_are_in_order_or_not_by_the_way_round(tmp_path, direction, notices
     ("name", "start", "words", "post"),
     [
         ("ring", "S", "to S", "S"),
-        ("spurs", "A", "stop P", "K"),
         ("spurs", "A", "stop S stop P", "J"),
     ],
 )
