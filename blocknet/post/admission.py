@@ -22,12 +22,14 @@ from blocknet.post.messages import (
     Standing,
 )
 from blocknet.post.state import PostState
-from blocknet.railway.bulletin import REASONS, STATES, Bulletin
+from blocknet.railway.booking import Shunt, read_booking
+from blocknet.railway.bulletin import IN_SIDING, REASONS, STATES, Bulletin, TrainReport
 from blocknet.railway.messages import (
     Handover,
     TrainEntered,
     TrainsInSight,
 )
+from blocknet.railway.sidings import accesses
 from blocknet.railway.track import DIRECTIONS
 from blocknet.railway.train import MAX_LENGTH_M, Sighting
 
@@ -84,6 +86,7 @@ def _is_in_range(post: PostState, message: Message) -> bool:
                 and 0 < train.top_speed_ms <= 100
                 and 0 <= train.speed_ms <= 100
                 and bool(train.number)
+                and _can_be_shunted(post, train.booking.shunt)
                 and all(0 <= ms <= MAX_MS for ms in (train.due_ms, *dict(train.stops).values()))
             )
     return True
@@ -93,20 +96,40 @@ def _is_on_the_line(post: PostState, seen: Sighting) -> bool:
     return (
         _are_places(post, (seen.stretch, seen.tail_stretch))
         and seen.direction in DIRECTIONS
+        and _can_be_shunted(post, seen.booking.shunt)
         and 0 <= seen.leaves_ms <= MAX_MS
     )
 
 
 def _is_of_the_line(post: PostState, bulletin: Bulletin) -> bool:
-    trains, rulings = bulletin.trains, bulletin.rulings
+    rulings = bulletin.rulings
     return (
         bulletin.post in post.layout.posts
         and 0 < bulletin.serial <= MAX_SERIAL
-        and all(t.state in STATES and 0 < t.length_m <= MAX_LENGTH_M for t in trains)
-        and all(train.path and _are_places(post, train.path) for train in trains)
+        and all(_is_a_report(post, report) for report in bulletin.trains)
         and all(ruling.why in ("", *REASONS) for ruling in rulings)
         and all(_are_places(post, (r.at, *(each.at for each in r.reserved))) for r in rulings)
     )
+
+
+def _is_a_report(post: PostState, report: TrainReport) -> bool:
+    if not (report.path and _are_places(post, report.path)):
+        return False
+    owner, _, start = report.path[-1].partition(".")
+    shunt = Shunt(owner, report.path[0].removeprefix(f"{owner}."), start)
+    return (
+        report.state in STATES
+        and 0 < report.length_m <= MAX_LENGTH_M
+        and _can_be_shunted(post, read_booking(report.booking).shunt)
+        and (report.state != IN_SIDING or _can_be_shunted(post, shunt))
+    )
+
+
+def _can_be_shunted(post: PostState, shunt: Shunt | None) -> bool:
+    if shunt is None:
+        return True
+    is_there = shunt.siding in post.network.tracks.get(shunt.post, ())
+    return is_there and shunt.start in accesses(post.network, shunt.post, shunt.siding)
 
 
 def _are_places(post: PostState, names: Iterable[str]) -> bool:

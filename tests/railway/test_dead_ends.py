@@ -3,11 +3,14 @@
 import pytest
 
 from blocknet.assessment.debrief import assess
+from blocknet.errors import BadInput
 from blocknet.layout.load import tables_of
+from blocknet.post.commands import parse_command
 from blocknet.signaller import next_move
 from tests.railway.stations import station
 from tests.signaller.automatic import Shift
 from tests.signaller.layouts import from_tables
+from tests.signaller.single_lines import single_line
 
 NO_WAY_BACK = [
     ("H.toml", 'out-3 = { kind = "handle", to = "up-out" }', ""),
@@ -60,3 +63,9 @@ def test_a_train_too_long_for_its_last_platform_leaves_nothing_locked(length_m):
     shift.do("A", f"train 1 down track 3 length {length_m}m to H", "train 3 down")
     shift.finish().assert_at_rest()
     assert not assess(shift.layout, shift.events).breaches
+
+
+def test_a_train_cannot_be_booked_to_end_in_a_siding_that_no_signal_leads_to():
+    layout = single_line(["terminus", "halt with a siding", "terminus"])
+    with pytest.raises(BadInput, match=r"cannot leave the layout at S1\. Use A or B"):
+        parse_command(layout, "A", "train 1 down to S1")

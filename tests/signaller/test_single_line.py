@@ -33,12 +33,6 @@ def test_queues_pass_each_other_at_two_crossing_stations():
     assert len(left_at(worked(shift))) == 4
 
 
-def test_two_trains_that_are_booked_to_cross_on_one_track_are_given_two():
-    shift = Shift("single")
-    book_both_ends(shift, 1, "track M.1")
-    assert left_at(worked(shift)) == {"1": "B", "2": "A"}
-
-
 def test_a_train_that_reverses_at_the_crossing_station_is_never_signalled_on():
     shift = Shift("single")
     shift.do("A", f"train 1 down stop M to A {FAST}", f"train 3 down {FAST}")

@@ -6,7 +6,8 @@
 | areas     | where trains could bar each other, and which post regulates there    |
 | stands    | where a train can stand, and how it can advance from there           |
 | search    | whether the trains can all get away from where they stand            |
-| regulator | from the posts' reports to a ruling on each train                    |
+| tracking  | the trains as the regulator knows them                               |
+| regulator | a ruling on each                                                     |
 | reports   | what a post says of its own trains                                   |
 | rulings   | reading them at a post                                               |
 | duty      | a post's part in all this, whoever works it                          |

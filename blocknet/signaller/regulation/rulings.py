@@ -35,6 +35,7 @@ def in_words(ruling: Ruling) -> str:
 class Rulings:
     def __init__(self, post: PostState) -> None:
         self.area, self._latest = areas(post.layout).get(post.name), post.bulletins.latest
+        self._links = post.links
         heard = self._latest.get(self.area.regulator) if self.area else None
         self.all = heard.rulings if heard else ()
 
@@ -70,8 +71,10 @@ class Rulings:
     def why_held(self, number: str, signal: Place) -> str:
         if ruling := self.holding(number, signal):
             return in_words(ruling)
-        regulator = self.area.regulator if self.area else ""
-        return f"the regulator at {regulator} has not yet reserved the way ahead"
+        regulator, posts = (self.area.regulator, self.area.posts) if self.area else ("", ())
+        down = [peer for peer, link in self._links.items() if peer in posts and not link.up]
+        remark = f", and the link to {down[0]} is down" if down else ""
+        return f"the regulator at {regulator} has not yet reserved the way ahead{remark}"
 
     def has_shunt_at(self, post: str) -> bool:
         """Whether a train there may need the line for shunting, which is not reserved."""
