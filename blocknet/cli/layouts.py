@@ -28,6 +28,7 @@ def check(layout: LayoutWord, /) -> int:
         A shipped layout's name, or a folder.
     """
     from blocknet.layout.fitting.check import check_layout
+    from blocknet.signaller.regulation.areas import areas
     from blocknet.virtual.trial_runs import try_routes
 
     loaded, findings = check_layout(layout)
@@ -52,6 +53,9 @@ def check(layout: LayoutWord, /) -> int:
     _say(f"{loaded.name} is in order: {parts}.")
     if routes:
         _say(f"A train got over {routes} route{'s' * (routes != 1)}.")
+    for area in dict.fromkeys(areas(loaded).values()):
+        posts = ", ".join(name for name in loaded.posts if name in area.posts)
+        _say(f"Trains could bar each other's way at {posts}, so {area.regulator} regulates them.")
     if untried:
         _say(f"No signal leads a train to {', '.join(untried)}, so none was sent from there.")
     return 0

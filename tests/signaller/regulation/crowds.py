@@ -52,7 +52,7 @@ def work_crowd(layout, seed, way="automatic", trains=8):
     while not shift.booked <= shift.gone and shift.line.now_ms < end_ms:
         shift.line.run_for(3000 if people else MINUTE)
         for post in (shift.posts[name] for name in people):
-            if not post.hand.jobs and (hint := next_move(post).line):
+            if not post.hand.jobs and (hint := next_move(post, shift.line.now_ms).line):
                 shift.line.command(post.name, hint, "follower")
         if stuck := stuck_trains(shift):
             if way != "wilful":
@@ -78,7 +78,7 @@ def _ignore_the_regulator(shift, random):
         shift.line.run_for(3000)
         if post.hand.jobs:
             continue
-        hint = next_move(post).line
+        hint = next_move(post, shift.line.now_ms).line
         for running in () if hint else post.territory.trains.values():
             pull = f"pull {running.waiting_at}"
             is_held = post.memo.get(f"held {running.train.number}") and running.waiting_at

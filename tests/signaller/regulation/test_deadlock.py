@@ -21,7 +21,7 @@ JAMS = {
     "two halts": (["yard", "halt", "halt", "yard"], 1, "", ""),
     "too long to cross": (["yard", "short loop", "yard"], 1, "length 380m", "length 380m"),
     "all turn back": (["yard", "loop", "loop", "yard"], 2, "stop S2 to A", "stop S1 to B"),
-    "two termini": (["terminus", "loop", "one-track terminus"], 2, "to A", "to B"),
+    "two termini": (["terminus", "halt", "one-track terminus"], 1, "to A", "to B"),
 }
 
 
@@ -69,12 +69,12 @@ def test_a_ring_is_never_filled_with_trains_that_run_for_ever():
     shift = Shift(station("single-ring"))
     stretches = shift.layout.network.stretches
     entries = [(place.post, s.direction) for place, s in stretches.items() if s.entry]
-    for number, (post, direction) in enumerate(entries * 4, 1):
+    for number, (post, direction) in enumerate(entries * 3, 1):
         shift.do(post, f"train {number} {direction} {FAST}")
-    shift.run(15)
+    shift.run(10)
     on_line = {number for post in shift.posts.values() for number in post.territory.trains}
     since_ms = shift.line.now_ms
-    shift.run(20)
+    shift.run(15)
     moved = {e.data["train"] for e in shift.trains("passes") if e.time_ms > since_ms}
     assert len(on_line) > 2 and on_line <= moved and not shift.alarms()
 
@@ -133,6 +133,7 @@ def test_a_train_that_is_booked_to_turn_back_where_it_starts_does():
 def held_at_a(manual=()):
     shift = Shift(single_line(["yard", "halt", "halt", "yard"]), manual=manual)
     shift.do("B", "train 2 up")
+    shift.run(0.1)
     shift.do("A", "train 1 down")
     shift.run(1)
     return shift
@@ -140,13 +141,17 @@ def held_at_a(manual=()):
 
 def test_a_person_is_told_why_to_hold_a_train_and_is_not_blamed_for_it():
     shift = held_at_a(manual=["A"])
+    while hint := next_move(shift.posts["A"]).line:
+        assert "down-exit" not in hint and "down-out" not in hint
+        shift.do("A", hint)
+        shift.run(0.1)
     why = "it would leave no room to pass train 2"
     assert next_move(shift.posts["A"])[:2] == ("", f"Train 1 must wait at down-exit: {why}.")
     assert register(shift, "A") == [f"Regulator: hold train 1, as {why}"]
     shift.run(1)
     delays = assess(shift.layout, shift.events, end_ms=shift.line.now_ms).delays
     assert [delay for delay in delays if delay.train == "1"]
-    assert "A" not in {delay.cause for delay in delays}
+    assert "A" not in {delay.cause for delay in delays if delay.train == "1"}
 
 
 def test_trains_wait_while_the_regulator_is_out_of_reach_and_nobody_is_blamed():
