@@ -13,7 +13,7 @@ from blocknet.post.machine import Post
 from blocknet.post.spellings import read_train_number
 from blocknet.post.words import Words
 from blocknet.railway.running import Running
-from blocknet.railway.territory import GONE
+from blocknet.railway.trackside import GONE
 from blocknet.text import find, fold, lookup
 
 Posts = Mapping[str, Post]  # those that are running

@@ -8,8 +8,8 @@ from math import inf
 
 from blocknet.apparatus.parts import NORMAL, REVERSED
 from blocknet.apparatus.refusal import Refusal
+from blocknet.railway.driving import DWELL_MS
 from blocknet.railway.sidings import why_siding_taken
-from blocknet.railway.territory import DWELL_MS
 from blocknet.railway.train import Sighting
 from blocknet.signaller import bells, calls, far_points, permission, strokes
 from blocknet.signaller.choosing import (

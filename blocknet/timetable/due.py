@@ -15,8 +15,8 @@ from blocknet.post.commands import parse_command
 from blocknet.post.events import CommandBegun, Event
 from blocknet.post.machine import Post
 from blocknet.railway.booking import Booking
+from blocknet.railway.driving import DWELL_MS
 from blocknet.railway.journeys import is_way_out, journey
-from blocknet.railway.territory import DWELL_MS
 from blocknet.railway.track import Place, Stretch
 from blocknet.railway.train import ACCELERATION_MS2, Train
 

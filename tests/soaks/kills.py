@@ -15,7 +15,7 @@ from blocknet.live.line import LiveLine
 from blocknet.net.faults import Faults, read_net_change
 from blocknet.post.words import Words
 from blocknet.railway.messages import Handover
-from blocknet.railway.territory import GONE
+from blocknet.railway.trackside import GONE
 from tests.live.posts import PATIENCE_S, do, layout
 from tests.railway.stations import station
 

@@ -7,9 +7,9 @@ from typing import Final
 from blocknet.post.machine import Post
 from blocknet.railway import bulletin
 from blocknet.railway.bulletin import TrainReport
+from blocknet.railway.driving import DWELL_MS
 from blocknet.railway.running import Running
 from blocknet.railway.shunting import booked_access
-from blocknet.railway.territory import DWELL_MS
 from blocknet.railway.track import Place
 from blocknet.railway.train import Train
 from blocknet.signaller.regulation.areas import Area

@@ -10,8 +10,8 @@ from blocknet.post.machine import Post
 from blocknet.railway.circles import circle_among
 from blocknet.railway.journeys import is_way_out
 from blocknet.railway.movements import Passes
-from blocknet.railway.territory import GONE
 from blocknet.railway.track import Place
+from blocknet.railway.trackside import GONE
 from blocknet.railway.train import Train
 from blocknet.verify.budget import Budget
 from blocknet.verify.cones.web import Cone, Web

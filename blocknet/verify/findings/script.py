@@ -16,7 +16,7 @@ from blocknet.apparatus.inductor import Profile, is_missed
 from blocknet.layout.duties import station_track
 from blocknet.layout.model import Layout
 from blocknet.post.events import Alarm
-from blocknet.railway.territory import TICK_MS
+from blocknet.railway.driving import TICK_MS
 from blocknet.scenario.runner import Failure, Runner
 from blocknet.scenario.steps import parse_step
 from blocknet.verify.findings.moves import Doing, booking_to_reverse, numbered, put_on_early
