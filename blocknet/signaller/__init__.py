@@ -3,6 +3,7 @@
 | module      | job                                                              |
 |-------------|------------------------------------------------------------------|
 | regress     | from a goal back through the refusals to the moves that reach it |
+| assumptions | what such a plan takes as done, on a box at rest                 |
 | routes      | the routes from each signal                                      |
 | survey      | what each post has to do for them, and what its fields are for   |
 | itineraries | journeys that take every route, for `check`                      |
@@ -12,6 +13,7 @@
 | preference  | which routes suit a train                                        |
 | regulation/ | keeping trains from barring each other's way                     |
 | choosing    | which route a train is to take                                   |
+| precedence  | which of two routes that several posts set goes first            |
 | restoring   | putting back signals, handles, barriers and trap points          |
 | routing     | setting routes, giving permits, and clearing the signals         |
 | far_points  | points that one post sets and another bolts                      |

@@ -4,10 +4,12 @@ The post at the head of the chain of permits chooses; the others follow what the
 """
 
 from collections.abc import Iterable
+from itertools import takewhile
 from typing import Final
 
 from blocknet.post.machine import Post
-from blocknet.railway.journeys import turns_back
+from blocknet.railway.journeys import ends_at_signal, turns_back
+from blocknet.railway.sidings import why_siding_taken
 from blocknet.railway.train import Sighting
 from blocknet.signaller.occupation import left_blocked
 from blocknet.signaller.outlook import Outlook
@@ -42,6 +44,16 @@ def why_stays(view: Outlook, signal: Signal, seen: Sighting) -> str:
     if signal.is_stop and not view.has_come(seen.leaves_ms - LEAD_MS):
         return f"Train {seen.number} is booked to stop until {clock_time(seen.leaves_ms)}."
     return ""
+
+
+def goes_no_further(view: Outlook, signal: Signal, seen: Sighting) -> bool:
+    """Whether the train is to reverse at this signal, to be shunted from it, or to end there."""
+    network, shunt = view.post.network, seen.booking.shunt
+    return (
+        (shunt is not None and signal.place == (shunt.post, shunt.start))
+        or turns_back(network, signal.place, seen.booking, view.length_of(seen))
+        or ends_at_signal(network, signal.place, seen.booking)
+    )
 
 
 def send_by(post: Post, number: str, uses: Iterable[Use]) -> None:
@@ -80,6 +92,21 @@ def may_take(view: Outlook, signal: Signal, route: Route, seen: Sighting) -> boo
         return True
     reserved = rulings.route_for(seen.number, signal.place)
     return reserved is route or (reserved is not None and _is_given(view, route))
+
+
+def allowed(view: Outlook, signal: Signal, seen: Sighting) -> list[Route]:
+    wanted = choices(view, signal, seen)
+    return list(takewhile(lambda route: may_take(view, signal, route, seen), wanted))
+
+
+def first_open(view: Outlook, routes: list[Route], seen: Sighting) -> Route | None:
+    return next((r for r in routes if is_begun(view, r) or not why_taken(view, r, seen)), None)
+
+
+def why_taken(view: Outlook, route: Route, seen: Sighting) -> str:
+    return view.why_not_empty(route) or why_siding_taken(
+        view.post.network, route.end, seen, view.trains
+    )
 
 
 def is_begun(view: Outlook, route: Route) -> bool:

@@ -20,6 +20,7 @@ class Move(NamedTuple):
     line: str  # a command of the post; empty to wait
     reason: str
     again_ms: float = inf  # when waiting: the time to think again, even if nothing has changed
+    needs_a_person: bool = False  # then the hint gives this reason before other waits
 
 
 Moves = Iterator[Move]
@@ -27,6 +28,10 @@ Moves = Iterator[Move]
 
 def wait(reason: str) -> Move:
     return Move("", reason)
+
+
+def stuck(remedy: str) -> Move:
+    return Move("", remedy, needs_a_person=True)
 
 
 class Outlook:
@@ -39,6 +44,7 @@ class Outlook:
         self.bypassed = post.box.bypassed() if post.box.spec.wiring.contact_boxes else {}
         self.claimed: set[str] = set()  # levers that a more urgent goal needs where they are
         self.awaited: set[str] = set()  # permits that a goal needs
+        self.recalled: dict[str, str] = {}  # permit → the train that is to go before its own
         self.asks: list[tuple[str, Signal | None, Sighting | None]] = []  # fields that hold one up
         self.shunted: set[str] = set()  # places that a shunting move needs
         self.again_ms = inf

@@ -3,23 +3,23 @@
 Every post of a route sees the same train coming and does its own part.
 """
 
-from itertools import takewhile
 from math import inf
 
 from blocknet.apparatus.parts import NORMAL, REVERSED
 from blocknet.apparatus.refusal import Refusal
 from blocknet.railway.driving import DWELL_MS
-from blocknet.railway.sidings import why_siding_taken
 from blocknet.railway.train import Sighting
-from blocknet.signaller import bells, calls, far_points, permission, strokes
+from blocknet.signaller import bells, calls, far_points, permission, precedence, strokes
 from blocknet.signaller.choosing import (
+    allowed,
     choices,
-    is_begun,
+    first_open,
+    goes_no_further,
     is_being_released,
     lies_set,
-    may_take,
     our_parts,
     why_stays,
+    why_taken,
 )
 from blocknet.signaller.outlook import Move, Moves, Outlook, wait
 from blocknet.signaller.regress import Held, Plan, has_one_pull
@@ -89,16 +89,20 @@ def claim_routes_in_use(view: Outlook) -> Moves:
 
 
 def _serve(view: Outlook, signal: Signal, seen: Sighting) -> Moves:
-    wanted = choices(view, signal, seen)
-    routes = list(takewhile(lambda route: may_take(view, signal, route, seen), wanted))
-    if wanted and not routes:
+    routes = allowed(view, signal, seen)
+    if not routes and choices(view, signal, seen):
         why = view.rulings.why_held(seen.number, signal.place)
         yield wait(f"Train {seen.number} must wait at {signal.name}: {why}.")
         return
-    route = next((r for r in routes if is_begun(view, r) or not _why_not(view, r, seen)), None)
+    route = first_open(view, routes, seen)
     if route is None:
-        why = _why_not(view, routes[0], seen) if routes else "the locking gives it no route"
+        why = why_taken(view, routes[0], seen) if routes else "the locking gives it no route"
         yield wait(f"Train {seen.number} must wait at {signal.name}: {why}.")
+        return
+    if first := precedence.goes_before(view, signal, route, seen):
+        permits = (permit for part in our_parts(view, route) for permit in part.permits)
+        view.recalled.update(dict.fromkeys(permits, first))
+        yield wait(f"Train {seen.number} must wait at {signal.name}: train {first} goes first.")
         return
     for part in our_parts(view, route):
         view.awaited.update(part.permits)
@@ -110,12 +114,6 @@ def _serve(view: Outlook, signal: Signal, seen: Sighting) -> Moves:
             yield from _give(view, part, _for(route, seen), signal, seen)
         else:
             yield wait(f"You have given {part.gives}: wait for train {seen.number} to pass.")
-
-
-def _why_not(view: Outlook, route: Route, seen: Sighting) -> str:
-    return view.why_not_empty(route) or why_siding_taken(
-        view.post.network, route.end, seen, view.trains
-    )
 
 
 def _used(view: Outlook, signal: Signal, route: Route) -> list[str]:
@@ -199,13 +197,17 @@ def _clear_signal(view: Outlook, signal: Signal, route: Route, seen: Sighting) -
         yield move
         return
     for ahead in (view.own.signals[other] for other in part.after):
+        if goes_no_further(view, ahead, seen):
+            cause = f"{name} needs {ahead.name}, which the train is not to pass"
+            yield from _by_written_order(view, signal, route, seen, cause=cause)
+            return
         if view.train_for(ahead) or f"passed {ahead.name}" in view.memo:
             yield wait(f"Keep {name} at stop: it needs {ahead.name}, which is for another train.")
             return
         yield from _serve(view, ahead, seen)
         if not view.box.levers[ahead.name].clear:
             if view.post.territory.orders.get(number) == ahead.name:
-                yield from _by_written_order(view, signal, route, seen, "")
+                yield from _by_written_order(view, signal, route, seen)
             return
     plan = Plan(view.box, view.claimed)
     try:
@@ -255,7 +257,7 @@ def _is_spent(view: Outlook, refusal: Refusal) -> bool:
 
 
 def _by_written_order(
-    view: Outlook, signal: Signal, route: Route, seen: Sighting, field: str
+    view: Outlook, signal: Signal, route: Route, seen: Sighting, field: str = "", cause: str = ""
 ) -> Moves:
     name, number, part = signal.name, seen.number, route.parts[0]
     specs = view.box.spec
@@ -265,6 +267,11 @@ def _by_written_order(
     if why := view.why_not_empty(route, whole=True) or view.why_fouled(route):
         yield wait(f"Train {number} needs a written order, but {why}.")
         return
+    for permit in part.permits if cause else ():
+        if not view.box.fields[permit].rod_up:
+            view.asks.append((permit, signal, seen))
+            yield wait(f"Wait for {view.own.wires[permit].peer} to free {permit}.")
+            return
     plan = Plan(view.box, view.claimed)
     try:
         plan.lever(name, NORMAL)
@@ -274,7 +281,7 @@ def _by_written_order(
         yield _held_up(view, held.refusal, signal, seen)
         return
     _claim(view, plan, *(lever for lever, _ in levers))
-    cause = f"{name} is locked although no train has passed"
+    cause = cause or f"{name} is locked although no train has passed"
     wire = view.own.wires.get(field)
     if plan.steps:
         yield strokes.step(view, plan.steps[0], f"to set the route {_for(route, seen)}")

@@ -7,7 +7,7 @@ from blocknet.apparatus.field import DOWN, TEETH, UP
 from blocknet.railway.journeys import ends_at
 from blocknet.railway.track import can_reverse
 from blocknet.signaller import occupation
-from blocknet.signaller.outlook import Move, Moves, Outlook, wait
+from blocknet.signaller.outlook import Move, Moves, Outlook, stuck, wait
 from blocknet.signaller.regress import Held, Plan, PlannedMove
 
 KEEP_MS: Final = 180_000  # a permit for which no train is in sight goes back after this
@@ -150,8 +150,8 @@ def block_behind_trains(view: Outlook) -> Moves:
                 purpose = f"to free {peer}: the train has passed {signal.name} with its tail lamp"
                 yield from block(view, name, purpose)
             else:
-                remedy = f"if it has sent none, telephone it before you unseal {(*locks, name)[0]}"
-                yield wait(f"Wait for the train from {peer}; {remedy}.")
+                remedy = f"if none is coming, telephone it before you unseal {(*locks, name)[0]}"
+                yield stuck(f"Wait for the train from {peer}; {remedy}.")
     for name in own.holding:
         number = view.memo.get(f"used {name}")
         if number and _is_ours_to_block(view, name):
@@ -183,6 +183,9 @@ def return_permits(view: Outlook) -> Moves:
         elif name not in view.awaited and not view.box.spec.fields[name].button_lock:
             if why := occupation.why_keep(view, name):
                 yield wait(f"Keep {name} for the next train: {why}.")
+            elif first := view.recalled.get(name):
+                purpose = f"to return {name} to {peer}: train {first} needs its route first"
+                yield from block(view, name, purpose, True)
             elif view.has_come(view.memo.get(f"since {name}", 0.0) + KEEP_MS):
                 yield from block(view, name, f"to return {name} to {peer}: no train needs it", True)
             else:

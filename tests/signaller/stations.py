@@ -7,7 +7,7 @@ DOWN = {"direction": "down"}
 
 
 def built(**posts):
-    shipped = ("line", "single")
+    shipped = ("line", "single", "terminus")
     sources = (item for name in shipped for item in load_layout(name).sources.items())
     tables = {f"{name}.toml": table for name, table in posts.items()}
     arrangements = {file: text for file, text in sources if "/" in file}

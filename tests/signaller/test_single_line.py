@@ -4,7 +4,7 @@ import pytest
 
 from blocknet.signaller import next_move
 from tests.railway.stations import station
-from tests.signaller import stations
+from tests.signaller import single_lines, stations
 from tests.signaller.automatic import Shift
 from tests.signaller.test_stations import left_at, worked
 
@@ -90,3 +90,16 @@ def test_a_route_that_is_set_stays_when_the_train_draws_up_and_its_stop_lengthen
             shift.do("Mill", line)
     assert shift.posts["Mill"].box.levers["bay-out"].travel == 100
     assert next_move(shift.posts["Mill"]).line != "restore bay-out"
+
+
+@pytest.mark.parametrize("booking, end", [("stop H to A", "A"), ("shunt H", "B")])
+def test_a_train_is_ordered_past_a_home_signal_that_needs_an_exit_it_has_no_use_for(booking, end):
+    halt = single_lines.station("halt with a siding", "H", "A", "B")
+    halt["H"]["levers"]["down-home"] = {"needs": {"down-exit-1": "reversed"}}
+    first, last = single_lines.line_end("yard", after="H"), single_lines.line_end("yard", "H")
+    shift = Shift(stations.built(A=first, **halt, B=last))
+    shift.do("A", f"train 1 down {booking} {FAST}")
+    shift.do("B", f"train 2 up {FAST} due 08:05")
+    shift.finish().assert_at_rest()
+    assert left_at(shift) == {"1": end, "2": "A"}
+    assert shift.moves(verb="order") == ["order 1 past down-home"]
