@@ -71,13 +71,15 @@ def next_move(post: Post, now_ms: float = 0.0) -> Move:
 
 
 def _first_duty(view: Outlook) -> Move:
-    post, reason = view.post, ""
+    post, reason, remedy = view.post, "", ""
     for duty in _DUTIES:
         for move in duty(view):
             if move.line and (not post.hand.jobs or move.line.startswith(_WITH_CRANK_BUSY)):
                 return move
             reason = reason or ("Wait until the crank is free." if move.line else move.reason)
-    return Move("", reason, view.again_ms)
+            if move.needs_a_person:
+                remedy = remedy or move.reason
+    return Move("", remedy or reason, view.again_ms)
 
 
 class Signaller:

@@ -4,15 +4,19 @@ Each end sees the trains at the other. While both have one that could go, they t
 """
 
 from collections.abc import Iterator
+from typing import Final
 
+from blocknet.apparatus.mechanical_locks import hook_is_on_disc
 from blocknet.railway.train import Sighting
 from blocknet.signaller import strokes
-from blocknet.signaller.choosing import choices, is_begun, may_take, why_stays
-from blocknet.signaller.outlook import Moves, Outlook, wait
+from blocknet.signaller.choosing import choices, goes_no_further, is_begun, may_take, why_stays
+from blocknet.signaller.outlook import Moves, Outlook, stuck, wait
 from blocknet.signaller.preference import Preference
 from blocknet.signaller.regress import Held, Plan
 from blocknet.signaller.routes import Route, Signal
 from blocknet.signaller.survey import Use
+
+_BY_HAND: Final = "telephone, then unseal and release"
 
 
 def why_not_send(view: Outlook, signal: Signal, route: Route, seen: Sighting) -> str:
@@ -55,6 +59,9 @@ def hand_over(view: Outlook) -> Moves:
 def _hand_over(view: Outlook, field: str) -> Moves:
     peer, purpose = view.own.wires[field].peer, _wanted(view, field)
     if f"turn {field}" not in view.memo and _ready(view, view.own.permissions[field]):
+        return
+    if remedy := _how_to_take_back(view, field):
+        yield stuck(f"{peer} wants the permission, but {remedy}.")
         return
     if why := _why_in_use(view, field):
         yield wait(f"Do not hand {field} over to {peer} yet: {why}.")
@@ -114,6 +121,29 @@ def _why_no_room(view: Outlook, route: Route, seen: Sighting) -> str:
     there = [view.train_on(each.watched) for each in onward]
     is_full = there and all(there)
     return f"{home.post} has no room for it while train {there[0]} is there" if is_full else ""
+
+
+def _how_to_take_back(view: Outlook, field: str) -> str:
+    """A way onto the line that was opened for a train which has since gone elsewhere."""
+    box, uses = view.box, view.own.permissions[field]
+    for signal, route in uses:
+        seen, is_used = view.train_for(signal), any(f"used {f}" in view.memo for f in signal.fields)
+        is_coming = not goes_no_further(view, signal, seen) if seen else signal.name in view.claimed
+        if is_used or view.train_on(route.path) or (is_coming and is_begun(view, route)):
+            return ""
+    for signal, route in (use for use in uses if is_begun(view, use[1])):
+        if box.levers[signal.name].travel:
+            return f"{signal.name} is off: restore it, if no train is to pass it"
+        levers = dict(route.parts[0].levers)
+        for lock, spec in box.spec.fields.items():
+            is_ours = lock not in view.own.locks and not levers.keys().isdisjoint(spec.locks_route)
+            if is_ours and box.fields[lock].latched:
+                return f"the route is locked: if no train is to take it, {_BY_HAND} {lock}"
+    for start in (start for _, route in uses for start in route.line_fields):
+        spec = box.spec.fields[start]
+        if box.fields[start].rod_up and hook_is_on_disc(spec, box.fields[start]):
+            return f"the lever lock is in: {_BY_HAND} {spec.lever_lock[0]}"
+    return ""
 
 
 def _why_in_use(view: Outlook, field: str) -> str:
