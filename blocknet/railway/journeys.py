@@ -55,8 +55,8 @@ def journey(
     """The best path, as far as the last thing that is booked. A plain track must be used once.
 
     With no `to`, it leaves the train nowhere that it is too long to get away from, and before a
-    dead end only if there is no other way. On a layout with a ring it goes on to the nearest way
-    out, if there is one.
+    dead end only if there is no other way. On a layout where it could run for ever, it goes on
+    to the nearest way out, if there is one.
     """
     booking = _aimed(network, start, booking, length_m)
     is_too_long = False  # for a place where a shorter train would have done
@@ -198,8 +198,8 @@ def ticked_off(lookout: Lookout, running: Running, now_ms: float) -> Running:
 
 
 def _aimed(network: Network, start: Place, booking: Booking, length_m: float) -> Booking:
-    """A train with no `to` does not stay on a ring if it can leave the layout."""
-    if booking.to or not network.rings:
+    """A train with no `to` does not go round, or to and fro, if it can leave the layout."""
+    if booking.to or not (network.rings or _has_shuttles(network)):
         return booking
     leaving = booking._replace(to=_ANY_EXIT)
     return leaving if journey(network, start, leaving, length_m) else booking
@@ -244,9 +244,18 @@ def _runs_on(network: Network, start: Place, length_m: float) -> bool:
             buffers.append(reached.place)
         elif is_way_out(stretch) or reached.place in network.rings:
             return True
+    return any(_comes_back(network, place, length_m) for place in buffers)
+
+
+@lru_cache(maxsize=8)
+def _has_shuttles(network: Network) -> bool:
+    ends = (place for place, stretch in network.stretches.items() if stretch.end == BUFFER_STOP)
+    return any(_comes_back(network, place, 0.0) for place in ends)
+
+
+def _comes_back(network: Network, place: Place, length_m: float) -> bool:
     return any(
         onward == place
-        for place in buffers
         for reached in _explore(network, place, Booking(), length_m)
         for _, onward in network.stretches[reached.place].legs
     )

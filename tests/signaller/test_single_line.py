@@ -103,3 +103,14 @@ def test_a_train_is_ordered_past_a_home_signal_that_needs_an_exit_it_has_no_use_
     shift.finish().assert_at_rest()
     assert left_at(shift) == {"1": end, "2": "A"}
     assert shift.moves(verb="order") == ["order 1 past down-home"]
+
+
+def test_a_train_with_no_destination_leaves_by_a_branch_rather_than_run_between_termini():
+    posts = {
+        "A": single_lines.line_end("terminus", after="J"),
+        **single_lines.branch("J", "A", "B"),
+    }
+    posts["JT"] = single_lines.line_end("platform", "J", line="branch")
+    shift = Shift(stations.built(**posts, B=single_lines.line_end("terminus", "J")))
+    shift.do("A", f"train 1 down {FAST}")
+    assert left_at(shift.finish(20)) == {"1": "JT"}
