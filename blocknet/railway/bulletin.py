@@ -15,9 +15,10 @@ STATES: Final = (RUNNING, DUE, IN_SIDING, ASIDE)
 # Why a train is held.
 NO_ROOM: Final = "room"
 WOULD_BAR: Final = "bar"
+TOO_FULL: Final = "full"  # the search gave up
 OUT_OF_TURN: Final = "turn"
 NO_WAY: Final = "stuck"
-REASONS: Final = (NO_ROOM, WOULD_BAR, OUT_OF_TURN, NO_WAY)
+REASONS: Final = (NO_ROOM, WOULD_BAR, TOO_FULL, OUT_OF_TURN, NO_WAY)
 
 ONTO: Final = -1  # in place of a route: the train is to be put on, or shunted to, that signal
 

@@ -173,17 +173,23 @@ def reverses_at_stop(lookout: Lookout, running: Running) -> bool:
 def turns_back(network: Network, place: Place, booking: Booking, length_m: float) -> bool:
     """Whether a train that comes to a stand at this signal is to leave the way it came."""
     stretch = network.stretches[place]
-    if not stretch.opposite:
+    if not stretch.opposite or _shunts_first(place, booking):
         return False
     left = booking.left(place.post, stretch.track, booking.via)._replace(track="")
     found = journey(network, place, left, length_m)
     return found is not None and found.path[1:2] == (Place(place.post, stretch.opposite),)
 
 
+def _shunts_first(place: Place, booking: Booking) -> bool:
+    """A stop at the signal where a booked shunt begins is made after that shunt."""
+    return booking.shunt is not None and place == (booking.shunt.post, booking.shunt.start)
+
+
 def ticked_off(lookout: Lookout, running: Running, now_ms: float) -> Running:
     """Without a booked track that it has reached, and a stop whose time is over."""
     train, post = running.train, lookout.post
-    if train.stops and lookout.stops_at(train, running.waiting_at):
+    is_stopping = train.stops and lookout.stops_at(train, running.waiting_at)
+    if is_stopping and not _shunts_first(Place(post, running.path[-1]), train.booking):
         stops = tuple(stop for stop in train.stops if stop[0] != post or stop[1] > now_ms)
         train = train._replace(stops=stops)
     if train.track and ((booking := train.booking).tracks or booking.via or booking.is_round_trip):

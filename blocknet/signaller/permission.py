@@ -30,8 +30,9 @@ def why_not_send(view: Outlook, signal: Signal, route: Route, seen: Sighting) ->
     if not view.box.fields[field].rod_up:
         view.asks.append((field, signal, seen))
         return strokes.failure(view, field).rstrip(".") or f"{peer} has the permission"
-    gives_way = not is_set and f"turn {field}" in view.memo
-    if gives_way and view.reaches(peer) and _wanted(view, field):
+    gives_way = not is_set and f"turn {field}" in view.memo and view.reaches(peer)
+    could_give = all(view.box.fields[other].rod_up for other in _needed_beyond(view, field))
+    if gives_way and could_give and _wanted(view, field):
         return f"it is the turn of {peer} to send a train"
     return ""
 
@@ -91,8 +92,20 @@ def _wanted(view: Outlook, field: str) -> str:
     if f"wanted {field}" not in view.memo:
         return ""
     is_held = any(view.rulings.holding(seen.number, use[0].place) for use, seen in _due(view, uses))
-    is_vain = is_held and not view.rulings.has_shunt_at(view.own.wires[field].peer)
-    return "" if is_vain else "which has asked for it"
+    return "" if is_held and not _may_be_needed(view, field) else "which has asked for it"
+
+
+def _may_be_needed(view: Outlook, field: str) -> bool:
+    """Whether a move that the regulator counts on may be waiting for the other end to get it."""
+    rulings, wire = view.rulings, view.own.wires[field]
+    is_fetched = any(
+        wire.far_field in each for each in view.surveys[wire.peer].needed_beyond.values()
+    )
+    return bool(
+        rulings.train_over(route for _, route in _far_uses(view, field))
+        or rulings.has_shunt_at(wire.peer)
+        or (is_fetched and any(ruling.reserved for ruling in rulings.all))
+    )
 
 
 def _due(view: Outlook, uses: list[Use]) -> Iterator[tuple[Use, Sighting]]:
@@ -176,8 +189,7 @@ def _needed_beyond(view: Outlook, field: str) -> list[str]:
     rulings, beyond = view.rulings, view.own.needed_beyond.get(field)
     if not (beyond and rulings.has_people()):
         return []
-    is_reserved = rulings.train_over(route for _, route in _far_uses(view, field))
-    if not (is_reserved or rulings.has_shunt_at(view.own.wires[field].peer)):
+    if not _may_be_needed(view, field):
         return beyond
     # The regulator has allowed for a train on such a line, which may be waiting for this one.
     return [name for name in beyond if not _has_train(view, name)]

@@ -1,8 +1,8 @@
 """A ruling on each train that wants to go on."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Final
 
+from blocknet.decoding import MAX_ITEMS
 from blocknet.railway import bulletin
 from blocknet.railway.bulletin import Bulletin, Ruling
 from blocknet.signaller.regulation import stands
@@ -10,8 +10,6 @@ from blocknet.signaller.regulation.areas import Area
 from blocknet.signaller.regulation.search import can_get_away, culprits
 from blocknet.signaller.regulation.stands import Advance, Due, Stand
 from blocknet.signaller.regulation.tracking import Prescribed, Tracked, track
-
-MAX_NAMED: Final = 4  # trains in one ruling
 
 
 def rule(
@@ -72,7 +70,7 @@ def _decide(train: Tracked, trains: list[Tracked]) -> None:
     others = [other for other in trains if other is not train]
     as_booked = bool(can_get_away(_ends(trains), as_booked=True))
     is_proved = as_booked or can_get_away(_ends(trains))
-    advances = [a for a in train.stand.advances if a.is_booked or not as_booked]
+    advances = list(train.stand.booked_advances if as_booked else train.stand.advances)
     advances.sort(key=lambda a: (not a.is_booked, any(_wants(other, a) for other in others)))
     # To wait for one of these stops nothing for good.
     due_soon = [o for o in others if any(each.is_under_way(trains) for each in o.held_by)]
@@ -85,8 +83,10 @@ def _decide(train: Tracked, trains: list[Tracked]) -> None:
             return
         if in_way:
             refusals.append((bulletin.NO_ROOM, in_way))
-        elif not (found := can_get_away(after, as_booked)) and (is_proved or found is False):
+        elif (found := can_get_away(after, as_booked)) is False:
             refusals.append((bulletin.WOULD_BAR, _named(others, culprits(after, as_booked))))
+        elif found is None and is_proved:
+            refusals.append((bulletin.TOO_FULL, [other for other in others if other.ends_up]))
         elif elders := [other for other in due_soon if _would_overtake(advance, train, other)]:
             refusals.append((bulletin.OUT_OF_TURN, elders))
         else:
@@ -124,22 +124,21 @@ def _wants(other: Tracked, advance: Advance) -> bool:
     ahead = other.advance.to if other.advance else other.stand
     if not (ahead and advance.to):
         return False
-    booked = (each for each in ahead.advances if each.is_booked)
-    return all(each.to and each.to.takes & advance.to.takes for each in booked)
+    return all(each.to and each.to.takes & advance.to.takes for each in ahead.booked_advances)
 
 
 def _would_overtake(advance: Advance, train: Tracked, elder: Tracked) -> bool:
     """Whether it would be the next thing that keeps back a train which has waited longer."""
 
     def could_go(takes: int, ends_up: Stand | None) -> bool:
-        free = (a for a in elder.stand.advances if a.is_booked and not a.needs & takes)
+        free = (a for a in elder.stand.booked_advances if not a.needs & takes)
         return any(can_get_away(filter(None, (a.to, ends_up))) for a in free)
 
     return could_go(train.stand.takes, train.ends_up) and not could_go(advance.takes, advance.to)
 
 
 def _hold(train: Tracked, why: str, others: Sequence[Tracked]) -> None:
-    numbers = tuple(other.number for other in others[:MAX_NAMED])
+    numbers = tuple(sorted(other.number for other in others)[:MAX_ITEMS])
     train.held = Ruling(train.number, str(train.stand.place), (), why, numbers)
 
 

@@ -11,9 +11,11 @@ from blocknet.railway.track import Place
 from blocknet.signaller.regulation.areas import Area, areas
 from blocknet.signaller.routes import Route
 
+MAX_NAMED: Final = 4
 _WORDS: Final = {
     bulletin.NO_ROOM: "the way ahead is taken by {}",
     bulletin.WOULD_BAR: "it would leave no room to pass {}",
+    bulletin.TOO_FULL: "the line is too full to be sure that it could pass {}",
     bulletin.OUT_OF_TURN: "it is the turn of {}",
     bulletin.NO_WAY: "the regulator finds no way for it to pass {}, so a train must be shunted "
     "or taken off the line",
@@ -28,6 +30,8 @@ def route_of(area: Area, reserved: Reserved) -> Route | None:
 
 def in_words(ruling: Ruling) -> str:
     *first, last = ruling.others or ("",)
+    if len(first) >= MAX_NAMED:
+        first, last = first[: MAX_NAMED - 1], f"{len(first) - MAX_NAMED + 2} more"
     trains = f"trains {', '.join(first)} and {last}" if first else f"train {last}"
     return _WORDS[ruling.why].format(trains if last else "the other trains")
 

@@ -6,14 +6,15 @@ search has a budget. What it has proved once it proves again after the first mov
 with no more effort, so there is always a train that may go on.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations
 from typing import Final
 
-from blocknet.signaller.regulation.stands import Advance, Stand
+from blocknet.signaller.regulation.stands import Stand
 
 MAX_STATES: Final = 400
+MAX_SIFTED: Final = 6  # of more trains, it would take too long to find which matter
 
 _State = tuple[Stand | None, ...]  # by train; None once it has left
 
@@ -24,12 +25,12 @@ def can_get_away(stands: Iterable[Stand], as_booked: bool = False) -> bool | Non
 
 
 def culprits(stands: Sequence[Stand], as_booked: bool = False) -> list[Stand]:
-    """Of trains that cannot all get away, as few as cannot either."""
+    """Of trains that cannot all get away, a few that cannot either."""
     left = [stand for stand in _thinned(tuple(stands), as_booked) if stand]
     for pair in combinations(left, 2):
         if can_get_away(pair, as_booked) is False:
             return list(pair)
-    for stand in tuple(left):
+    for stand in tuple(left) if len(left) <= MAX_SIFTED else ():
         rest = list(left)
         rest.remove(stand)
         if can_get_away(rest, as_booked) is False:
@@ -76,56 +77,53 @@ def _search(stands: tuple[Stand, ...], as_booked: bool) -> bool | None:
 
 
 def _successors(state: _State, as_booked: bool) -> Iterator[tuple[int, _State]]:
-    if _is_locked(state, as_booked):
-        return
+    if any(_without(state, as_booked, _can_move)):
+        return  # those wait for nothing but each other
     trains = [(train, stand) for train, stand in enumerate(state) if stand]
     for train, stand in sorted(trains, key=lambda each: each[1].order):
-        for advance in _open(stand, _taken(state, apart_from=train), as_booked):
-            moved = (*state[:train], advance.to, *state[train + 1 :])
-            yield 1 << train, _thinned(moved, as_booked)
+        taken = _taken_by_others(state)[train]
+        for advance in stand.booked_advances if as_booked else stand.advances:
+            if not advance.needs & taken:
+                moved = (*state[:train], advance.to, *state[train + 1 :])
+                yield 1 << train, _thinned(moved, as_booked)
 
 
 def _thinned(state: _State, as_booked: bool) -> _State:
     """Without the trains that can leave while all the others stand still. That harms none."""
-    left, is_thinner = list(state), True
-    while is_thinner:
-        is_thinner = False
-        for train, stand in enumerate(left):
-            if stand and _runs_out(stand, _taken(left, apart_from=train), as_booked):
-                left[train], is_thinner = None, True
-    return tuple(left)
+    return _without(state, as_booked, _runs_out)
 
 
-def _runs_out(start: Stand, taken: int, as_booked: bool) -> bool:
-    pending, seen = [start], {start}
-    while pending:
-        for advance in _open(pending.pop(), taken, as_booked):
-            if advance.to is None:
-                return True
-            if advance.to not in seen:
-                seen.add(advance.to)
-                pending.append(advance.to)
+def _without(state: _State, as_booked: bool, goes: Callable[[Stand, int, bool], bool]) -> _State:
+    """Take away each train that `goes`, for as long as that lets another go."""
+    while True:
+        pairs = zip(state, _taken_by_others(state), strict=True)
+        left = tuple(None if s and goes(s, taken, as_booked) else s for s, taken in pairs)
+        if left == state:
+            return left
+        state = left
+
+
+def _can_move(stand: Stand, taken: int, as_booked: bool) -> bool:
+    for advance in stand.booked_advances if as_booked else stand.advances:
+        if not advance.needs & taken:
+            return True
     return False
 
 
-def _is_locked(state: _State, as_booked: bool) -> bool:
-    """Whether some of the trains wait for nothing but each other."""
-    left, is_looser = list(state), True
-    while is_looser:
-        is_looser = False
-        for train, stand in enumerate(left):
-            if stand and _open(stand, _taken(left, apart_from=train), as_booked):
-                left[train], is_looser = None, True
-    return any(left)
+def _runs_out(start: Stand, taken: int, as_booked: bool) -> bool:
+    reached = [start]
+    for stand in reached:
+        for advance in stand.booked_advances if as_booked else stand.advances:
+            if not advance.needs & taken and advance.to not in reached:
+                if advance.to is None:
+                    return True
+                reached.append(advance.to)
+    return False
 
 
-def _open(stand: Stand, taken: int, as_booked: bool) -> list[Advance]:
-    return [a for a in stand.advances if not a.needs & taken and (a.is_booked or not as_booked)]
-
-
-def _taken(state: Collection[Stand | None], apart_from: int) -> int:
-    taken = 0
-    for train, stand in enumerate(state):
-        if stand and train != apart_from:
-            taken |= stand.takes
-    return taken
+def _taken_by_others(state: _State) -> list[int]:
+    once = twice = 0
+    for stand in state:
+        if stand:
+            once, twice = once | stand.takes, twice | once & stand.takes
+    return [once & ~stand.takes | twice if stand else 0 for stand in state]

@@ -51,6 +51,10 @@ class Stand:
         """The best first."""
         return tuple(self._advances())
 
+    @cached_property
+    def booked_advances(self) -> tuple[Advance, ...]:
+        return tuple(advance for advance in self.advances if advance.is_booked)
+
     def _advances(self) -> Iterator[Advance]:
         """This one ends its run, or a person has to take it away."""
         yield GOES

@@ -7,6 +7,7 @@ from blocknet.post.commands import parse_command
 from blocknet.railway.bulletin import NO_WAY
 from blocknet.railway.track import Place
 from blocknet.signaller import next_move
+from blocknet.signaller.survey import survey
 from blocknet.text import clock_time
 from tests.scenario.playing import BAD_NETWORK
 from tests.signaller.automatic import MINUTE, Shift
@@ -57,7 +58,7 @@ def work_crowd(layout, seed, way="automatic", trains=8):
         if stuck := stuck_trains(shift):
             if way != "wilful":
                 return f"trains {', '.join(stuck)} bar each other's way"
-            shift.do(_post_of(shift, stuck[0]), f"train {stuck[0]} removed")
+            _take_off(shift, stuck)
     return _faults(shift, booked)
 
 
@@ -66,8 +67,17 @@ def stuck_trains(shift):
     return [ruling.train for ruling in rulings if ruling.why == NO_WAY]
 
 
-def _post_of(shift, number):
-    return next(name for name, post in shift.posts.items() if number in post.territory.trains)
+def _take_off(shift, stuck):
+    """One that has come to a stand. If that is in a section, its button lock is worked by hand."""
+    for post in shift.posts.values():
+        for number, running in post.territory.trains.items():
+            if number in stuck and running.waiting_at:
+                shift.do(post.name, f"train {number} removed")
+                ends = survey(shift.layout)[post.name].ends
+                fields = [name for name, end in ends.items() if end.name == running.waiting_at]
+                for lock in (n for n, s in post.box.spec.button_locks.items() if s.field in fields):
+                    shift.do(post.name, f"unseal {lock}", f"release {lock}", f"reseal {lock}")
+                return
 
 
 def _ignore_the_regulator(shift, random):
@@ -78,24 +88,25 @@ def _ignore_the_regulator(shift, random):
         shift.line.run_for(3000)
         if post.hand.jobs:
             continue
-        hint = next_move(post, shift.line.now_ms).line
-        for running in () if hint else post.territory.trains.values():
-            pull = f"pull {running.waiting_at}"
-            is_held = post.memo.get(f"held {running.train.number}") and running.waiting_at
-            stretch = post.spec.track[running.path[-1]]
-            is_plain = (
-                stretch.sections
-                and len(post.network.ways_from(Place(post.name, stretch.name))) == 1
-            )
-            if is_held and is_plain and not post.why_not(post.parse(pull)):
-                ways = post.network.ways_from(Place(post.name, stretch.name))
-                lies = (lie for lie in ways[0].lies if lie.post == post.name)
-                is_alone = len(post.territory.trains) == 1
-                if is_alone and all(post.box.stands(*lie[1:]) for lie in lies):
-                    hint = pull
-        if hint:
-            shift.line.command(post.name, hint, "wilful")
+        if line := next_move(post, shift.line.now_ms).line or _pull_for_held_train(post):
+            shift.line.command(post.name, line, "wilful")
     shift.do(post.name, "auto")
+
+
+def _pull_for_held_train(post):
+    """Only where the points lie right and no other train is about, so that it is safe."""
+    if len(post.territory.trains) != 1:
+        return ""
+    [(number, running)] = post.territory.trains.items()
+    ways = post.network.ways_from(Place(post.name, running.path[-1]))
+    if not (running.waiting_at and f"held {number}" in post.memo and ways[0].section):
+        return ""
+    pull, lies = (
+        f"pull {running.waiting_at}",
+        (lie for lie in ways[0].lies if lie.post == post.name),
+    )
+    is_set = len(ways) == 1 and all(post.box.stands(*lie[1:]) for lie in lies)
+    return pull if is_set and not post.why_not(post.parse(pull)) else ""
 
 
 def _faults(shift, booked):

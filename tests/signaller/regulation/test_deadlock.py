@@ -130,6 +130,30 @@ def test_a_train_that_is_booked_to_turn_back_where_it_starts_does():
     assert left_at(worked(shift)) == {"1": "A"}
 
 
+def test_a_train_turns_back_only_after_its_shunt():
+    shift = Shift(single_line(["terminus", "halt with a siding", "yard"]))
+    shift.do("A", f"train 1 down stop S1 shunt S1 to A {FAST}")
+    assert left_at(worked(shift)) == {"1": "A"}
+    assert shift.moves("S1", "shunt") == ["shunt 1 to siding", "shunt 1 to track-1"]
+
+
+def test_a_permission_is_fetched_past_trains_that_wait_for_the_one_it_is_for():
+    """With a person in the area, S1 wants the line to S2 in hand before it lets train 1 in."""
+    layout = single_line(["terminus", "halt with a siding", "branch", "platform"])
+    shift = Shift(layout, manual=["A", "S1"])
+    shift.do("A", "block down-permission", f"train 1 down shunt S1 to B {FAST}", "auto")
+    shift.do("S1", "block down-permission")
+    shift.do("S2", "manual", "block down-permission", "auto")
+    shift.do("B", f"train 2 up to A {FAST}")
+    shift.until("waits", "2", "S2")
+    while len(shift.gone) < 2 and shift.line.now_ms < 9 * 3_600_000:
+        shift.line.run_for(2000)
+        post = shift.posts["S1"]
+        if not post.hand.jobs and (hint := next_move(post, shift.line.now_ms).line):
+            shift.do("S1", hint)
+    assert left_at(shift) == {"1": "B", "2": "A"}
+
+
 def held_at_a(manual=()):
     shift = Shift(single_line(["yard", "halt", "halt", "yard"]), manual=manual)
     shift.do("B", "train 2 up")
