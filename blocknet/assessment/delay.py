@@ -28,6 +28,7 @@ from blocknet.railway.movements import (
 )
 from blocknet.railway.network import Way
 from blocknet.railway.track import Place
+from blocknet.signaller.precedence import clash
 from blocknet.signaller.survey import survey
 
 # Causes that are no post's doing. The brackets keep them apart from the names of posts.
@@ -211,18 +212,31 @@ class DelayWatch:
         return TRAFFIC
 
     def _in_the_way(self, signal: PostPart, way: Way) -> Iterator[str]:
-        line, network = self.line, self.line.layout.network
+        line = self.line
         if ahead := line.signal_at(*way.path[-1:]):
             yield from sorted(line.before[ahead])
             yield from (train for train, left in line.shunted.items() if left == ahead)
         yield from line.whereabouts.against(way)
         if line.travel[signal]:
             return
-        for name in survey(line.layout)[signal.post].rivals[signal.name]:
+        for name in survey(line.layout)[signal.post].signals:
             rival = PostPart(signal.post, name)
-            if network.fouls(way, line.way(rival)):
-                trains = sorted(line.before[rival])
-                yield from (n for n in trains if line.travel[rival] or line.passing.get(n) == rival)
+            before = sorted(line.before[rival])
+            trains = [n for n in before if line.travel[rival] or line.passing.get(n) == rival]
+            if trains and rival != signal and self._bars(rival, signal, way):
+                yield from trains
+
+    def _bars(self, rival: PostPart, signal: PostPart, way: Way) -> bool:
+        """Whether the route that is set from one signal crosses a way, or locks it out."""
+        layout, its_way = self.line.layout, self.line.way(rival)
+        own = survey(layout)[signal.post]
+        if rival.name in own.rivals[signal.name] and layout.network.fouls(way, its_way):
+            return True
+        theirs = [
+            route for route in own.signals[rival.name].routes if route.way.path == its_way.path
+        ]
+        ours = [route for route in own.signals[signal.name].routes if route.way.path == way.path]
+        return any(clash(layout, one, 0, other, 0) for one in theirs for other in ours)
 
     def _holder(self, signal: PostPart, way: Way) -> str:
         line, own = self.line, survey(self.line.layout)[signal.post]

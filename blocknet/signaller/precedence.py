@@ -78,12 +78,15 @@ def _are_crosswise(layout: Layout, one: Route, other: Route) -> bool:
         if ours.post == theirs.post
     ]
     crosswise = [(a, b) for a in pairs for b in pairs if a[0] < b[0] and a[1] > b[1]]
-    return any(all(_clash(layout, one, i, other, j) for i, j in both) for both in crosswise)
+    return any(all(clash(layout, one, i, other, j) for i, j in both) for both in crosswise)
 
 
 @lru_cache(maxsize=4096)
-def _clash(layout: Layout, one: Route, ours: int, other: Route, theirs: int) -> bool:
-    """Whether the locking of a post keeps it from doing its share of two routes at once."""
+def clash(layout: Layout, one: Route, ours: int, other: Route, theirs: int) -> bool:
+    """Whether the locking of a post keeps it from doing its share of two routes at once.
+
+    The numbers say which share of each: 0 is that of the signal's own post.
+    """
     post = layout.posts[one.parts[ours].post]
     box, held = Box(post.box), set[str]()
     for route, index in ((one, ours), (other, theirs)):

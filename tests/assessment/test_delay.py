@@ -74,3 +74,14 @@ def test_a_post_that_blocks_an_empty_section_has_itself_to_blame():
     wasted = "A: pull down-exit\nA: restore down-exit\nA: block down-start"
     found = debrief_of("layout line", wasted, "train 1 down at A\nwait 2m")
     assert list(minutes(found, "1")) == ["A"]
+
+
+def test_a_train_whose_exit_is_locked_by_the_overrun_of_an_arrival_waits_for_that_train():
+    found = debrief_of("""
+        layout single
+        auto all
+        train 1 down at A track 1 stop M until 08:06
+        train 3 down at A track 2 speed 40 km/h
+        wait until train 1 passed M.down-exit-1
+    """)
+    assert list(minutes(found, "1")) == ["(train ahead)"]
