@@ -2,7 +2,7 @@
 
 import gc
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from math import inf
 from mmap import PAGESIZE
 from pathlib import Path
@@ -70,12 +70,15 @@ class Budget:
     @contextmanager
     def at_most(self, states: int) -> Iterator[None]:
         """Leave the block once it has spent so many states."""
-        self._interrupt_at = self.states + states
+        outer = self._interrupt_at
+        self._interrupt_at = min(outer, self.states + states)
         try:
-            with suppress(_Interrupted):
-                yield
+            yield
+        except _Interrupted:
+            if self.states > outer:
+                raise
         finally:
-            self.go_to_the_end()
+            self._interrupt_at = outer
 
     def go_to_the_end(self) -> None:
         """Lift the limit of the `at_most` block that this is called in."""

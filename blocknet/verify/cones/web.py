@@ -70,27 +70,29 @@ class Web:
         return {other for component in cone for other in self._links[component]} - cone
 
     def widenings(self, cone: Cone) -> list[Cone]:
-        """Guesses at what a cone lacks, smallest first. Each has the whole frames of its posts.
+        """Guesses at what a cone lacks, smallest first.
 
-        It may have a section that begins or ends there too, or only the field at a section's end,
-        whose promise stands in for the rest.
+        Each has what holds it within one of its posts, or within all. It may have a section that
+        begins there too, or the field at a section's end, whose promise stands in for the rest.
         """
-        posts = {component.post for component in cone if component.kind == TRACK}
-        more: list[Iterable[Component]] = [()]
+        posts = {yard.post for yard in cone if yard.kind == TRACK}
+        bases = [(post, cone) for post in sorted(posts)]
         for end, field in self.end_fields.items():
             if self.yard(end) in cone:
-                more.append([Component(end.post, FIELD, field)])
-            if not cone.isdisjoint(map(self.yard, self.topography.admitted_by[end])):
-                more.append(self._of_section(end))
-        wider = dict.fromkeys(self._framed(self.cone(each, cone), posts) for each in more)
-        return sorted((each for each in wider if each != cone), key=len)
+                bases.append((end.post, self.cone([Component(end.post, FIELD, field)], cone)))
+            signals = (at for at in self.topography.admitted_by[end] if self.yard(at) in cone)
+            bases += ((at.post, self.cone(self._of_section(end), cone)) for at in signals)
+        wider = (self._held_at(at, base) for post, base in bases for at in ({post}, posts))
+        return sorted((each for each in dict.fromkeys(wider) if each != cone), key=len)
 
-    def _framed(self, cone: Cone, posts: set[str]) -> Cone:
+    def _held_at(self, posts: set[str], cone: Cone) -> Cone:
+        """With all that is linked to it at these posts, short of more track."""
         size = 0
         while size < (size := len(cone)):
-            near = (other for other in self.around(cone) if other.kind != TRACK)
-            added = (self.cone([other], cone) - cone for other in near)
-            cone = cone.union(*(more for more in added if {c.post for c in more} <= posts))
+            added = (self.cone([other], cone) - cone for other in self.around(cone))
+            cone = cone.union(
+                *(more for more in added if all(c.post in posts and c.kind != TRACK for c in more))
+            )
         return cone
 
     def hazards(self) -> dict[Hazard, Cone]:

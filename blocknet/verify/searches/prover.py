@@ -29,9 +29,10 @@ MODELS_KEPT: Final = 16
 # Before the dearer proof is tried: the states for an accident, and for one by a fault.
 GLANCE_STATES: Final = 1000
 FAULT_STATES: Final = 3000
-SECOND_GLANCE_STATES: Final = 4000  # before proofs with the whole frames of its posts
+SECOND_GLANCE_STATES: Final = 4000  # before proofs in wider cones
 MEETING_STATES: Final = 25_000  # between two routes, once the lemmas have not been enough
-LARGE_CONE: Final = 40  # components. Smaller guesses are tried before a proof with more.
+GUESS_STATES: Final = 120_000  # for the proof in one such cone
+LARGE_CONE: Final = 40  # components. No guess has more, and guesses come before a proof that has.
 MEETINGS: Final = ("crossing", "platform")  # the hazards that are between two routes
 
 _T = TypeVar("_T")
@@ -61,6 +62,7 @@ class Prover:
         self._memory = memory or Memory()
         self._searched: dict[tuple[Component, frozenset[Place]], _Searched] = defaultdict(list)
         self._lemmas: dict[frozenset[Place], dict[tuple[Place, Component], int]] = defaultdict(dict)
+        self._too_dear: set[tuple[Hazard, Cone]] = set()
         self._cutter = Cutter(web)
         self._stepper: Callable[[Site, Grain], Stepper] = cache(Stepper)
         self._model = lru_cache(MODELS_KEPT)(self._new_model)
@@ -89,9 +91,8 @@ class Prover:
                 try:
                     found = self._soonest(hazard, cone, grain, SECOND_GLANCE_STATES)
                 except TooFar:
-                    for trial in self.web.widenings(cone):
-                        if self._is_proved(hazard, trial):
-                            return Settled(trial, grain)
+                    if wider := self._guessed(hazard, cone):
+                        return Settled(wider, grain)
             for finer in Grain:
                 if not found:
                     grain, found = finer, self._soonest(hazard, cone, finer)
@@ -117,9 +118,20 @@ class Prover:
                 if other.kind == kind and not yards.isdisjoint(self.web.yards_of(other))
             )
             union = cone.union(*near)
-            if len(union) > LARGE_CONE:
-                yield from (each for each in self.web.widenings(cone) if len(each) < len(union))
+            if len(union) > LARGE_CONE and (wider := self._guessed(hazard, cone)):
+                yield wider
             yield (cone := union)
+
+    def _guessed(self, hazard: Hazard, cone: Cone) -> Cone | None:
+        """A wider cone in which it is soon proved, for where the way to each alarm is long."""
+        for wider in self.web.widenings(cone):
+            if len(wider) <= LARGE_CONE and (hazard, wider) not in self._too_dear:
+                with self.budget.at_most(GUESS_STATES):
+                    if self._is_proved(hazard, wider):
+                        return wider
+                    continue
+                self._too_dear.add((hazard, wider))
+        return None
 
     def _pruned(self, hazard: Hazard, growth: list[Cone]) -> Cone:
         """The cone without those of its additions that later ones have made needless."""
