@@ -69,32 +69,6 @@ class Web:
     def around(self, cone: Cone) -> set[Component]:
         return {other for component in cone for other in self._links[component]} - cone
 
-    def widenings(self, cone: Cone) -> list[Cone]:
-        """Guesses at what a cone lacks, smallest first.
-
-        Each has what holds it within one of its posts, or within all. It may have a section that
-        begins there too, or the field at a section's end, whose promise stands in for the rest.
-        """
-        posts = {yard.post for yard in cone if yard.kind == TRACK}
-        bases = [(post, cone) for post in sorted(posts)]
-        for end, field in self.end_fields.items():
-            if self.yard(end) in cone:
-                bases.append((end.post, self.cone([Component(end.post, FIELD, field)], cone)))
-            signals = (at for at in self.topography.admitted_by[end] if self.yard(at) in cone)
-            bases += ((at.post, self.cone(self._of_section(end), cone)) for at in signals)
-        wider = (self._held_at(at, base) for post, base in bases for at in ({post}, posts))
-        return sorted((each for each in dict.fromkeys(wider) if each != cone), key=len)
-
-    def _held_at(self, posts: set[str], cone: Cone) -> Cone:
-        """With all that is linked to it at these posts, short of more track."""
-        size = 0
-        while size < (size := len(cone)):
-            added = (self.cone([other], cone) - cone for other in self.around(cone))
-            cone = cone.union(
-                *(more for more in added if all(c.post in posts and c.kind != TRACK for c in more))
-            )
-        return cone
-
     def hazards(self) -> dict[Hazard, Cone]:
         """All that must be proved, each with the least cone in which it can be judged."""
         circuits = {
@@ -116,7 +90,7 @@ class Web:
         network, yard = self.layout.network, self.yard(place).name
         yield Hazard("track", place.post, yard), self._with_points(place)
         if self.track[place].section:
-            yield Hazard("section", *place), self._of_section(place)
+            yield Hazard("section", *place), self.of_section(place)
         if place not in self.platforms and len(near := network.conflicts(place)) > 1:
             yield Hazard("crossing", place.post, yard), self._with_all_points(near)
         if ends := self.topography.meetings.get(place):
@@ -155,7 +129,7 @@ class Web:
             )
             yield from _components(post.name, FIELD, locks)
 
-    def _of_section(self, end: Place) -> Iterator[Component]:
+    def of_section(self, end: Place) -> Iterator[Component]:
         """On a single line it is judged together with the section the other way."""
         for place in filter(None, (end, self.track[end].opposing)):
             yield from map(self.yard, (place, *self.topography.admitted_by.get(place, ())))

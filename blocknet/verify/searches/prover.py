@@ -16,6 +16,7 @@ from blocknet.verify.cones.cut import Cut, Cutter, Site
 from blocknet.verify.cones.lemmas import ANYTHING, Lemma
 from blocknet.verify.cones.shapes import renamed, shape
 from blocknet.verify.cones.web import Cone, Web
+from blocknet.verify.cones.widening import widenings
 from blocknet.verify.models.exact import Delayed, Immediate
 from blocknet.verify.models.model import Model
 from blocknet.verify.models.stepper import Stepper
@@ -31,7 +32,7 @@ GLANCE_STATES: Final = 1000
 FAULT_STATES: Final = 3000
 SECOND_GLANCE_STATES: Final = 4000  # before proofs in wider cones
 MEETING_STATES: Final = 25_000  # between two routes, once the lemmas have not been enough
-GUESS_STATES: Final = 120_000  # for the proof in one such cone
+GUESS_STATES: Final = 200_000  # for the proof in one such cone
 LARGE_CONE: Final = 40  # components. No guess has more, and guesses come before a proof that has.
 MEETINGS: Final = ("crossing", "platform")  # the hazards that are between two routes
 
@@ -124,7 +125,7 @@ class Prover:
 
     def _guessed(self, hazard: Hazard, cone: Cone) -> Cone | None:
         """A wider cone in which it is soon proved, for where the way to each alarm is long."""
-        for wider in self.web.widenings(cone):
+        for wider in widenings(self.web, cone):
             if len(wider) <= LARGE_CONE and (hazard, wider) not in self._too_dear:
                 with self.budget.at_most(GUESS_STATES):
                     if self._is_proved(hazard, wider):

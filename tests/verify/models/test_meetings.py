@@ -11,6 +11,7 @@ from blocknet.verify.findings.script import first_failure
 from blocknet.verify.searches.prover import Memory
 from blocknet.verify.verdict import verify
 from tests.railway.stations import station
+from tests.signaller.stations import released_by_the_office
 from tests.verify.places import DIAMOND, PLATFORM, RELEASED, TERMINUS, TRAP, built
 
 MEMORY = Memory()
@@ -107,3 +108,9 @@ def test_a_release_that_waits_for_a_treadle_is_no_duty_and_the_treadle_must_lie_
 def test_shunting_is_named_as_a_duty_only_where_there_is_track_for_it():
     assert "Shunting" in " ".join(proof_of(built(TERMINUS))["duties"])
     assert "Shunting" not in " ".join(proof_of(built(DIAMOND))["duties"])
+
+
+def test_a_route_lock_whose_pawl_waits_for_the_second_tooth_is_proved():
+    verdict = verify(released_by_the_office(), budget=Budget(max_states=30_000), thorough=False)
+    assert verdict.result == "proved"
+    assert not any(proof.bounded for proof in verdict.proofs.values())
