@@ -41,8 +41,11 @@ class Duties:
             for duty, far in self._releases
         ):
             return True
-        taken = self.traffic.occupied() & self._station_track
-        return not taken.isdisjoint(self.traffic.beyond(signal_at))
+        return self.forbid_way(self.traffic.beyond(signal_at))
+
+    def forbid_way(self, way: list[Place]) -> bool:
+        """Whether it leads onto station track that is taken."""
+        return not (self.traffic.occupied() & self._station_track).isdisjoint(way)
 
     def demands(self) -> Iterator[list[str]]:
         """For each signal that is off behind a train on station track: the ways to mend that.

@@ -17,13 +17,12 @@ from typing import Final, Literal
 from blocknet.apparatus.field import TEETH
 from blocknet.layout.model import Layout
 from blocknet.post.machine import Post
-from blocknet.railway.booking import Booking
-from blocknet.railway.journeys import journey
 from blocknet.railway.track import Place
 from blocknet.soak.disturbances import Disturbances
 from blocknet.soak.planning import Scheme, Thwarted
 from blocknet.soak.shift import SoakShift
-from blocknet.soak.traffic import StartingPlace, TrainPosition, entries
+from blocknet.soak.supply import Supply
+from blocknet.soak.traffic import TrainPosition, entries
 from blocknet.soak.whims import Whims, bells_along
 
 Style = Literal["impatient", "rough", "orderly"]
@@ -75,13 +74,13 @@ class _Operators:
         self.can_meet = any(
             s.opposite or s.crosses for s in shift.layout.network.stretches.values()
         )
-        self.trains = 0
         # Each of these is a chance.
         self.haste = random.choice((0, 0.2, 0.6))  # that a stroke is cut short
         self.promptness = random.choice((0.1, 0.5, 0.9))  # that a train is not kept waiting
         self.whimsy = random.choice((0, 0.05, 0.2))  # of a move for no reason, at each moment
         self.stalling = random.choice((0, 0.05, 0.2))  # that a train stops, at each moment
         self.bad_luck = random.choice((0, 0, 0.05))  # of a disturbance, at each move
+        self.supply = Supply(shift, random)
 
     def work_in_order(self) -> None:
         shift, random = self.shift, self.random
@@ -90,8 +89,8 @@ class _Operators:
             shift.do(f"auto {name} &")
         for step in range(ORDERLY_STEPS):
             post = shift.line.posts.get(random.choice(names))
-            if step == 0 or (self.trains < 3 and random.random() < 0.04):
-                self._put_train_on(random.choice(self.firsts))
+            if step == 0 or (self.supply.booked < 3 and random.random() < 0.04):
+                self.supply.book(random.choice(self.firsts))
             elif random.random() < 0.2:
                 self.disturbances.begin()
             elif post and random.random() < (0.05 if post.auto else 0.5):
@@ -131,7 +130,7 @@ class _Operators:
         shift, random = self.shift, self.random
         steady = [self.firsts[turn % len(self.firsts)]]
         if self.can_meet:
-            steady.append(random.choice(self.entries))
+            steady.append(random.choice(self.supply.against(steady[0]) or self.entries))
         if random.random() < 0.3:
             steady[random.randrange(2) :] = [random.choice(self.entries)]
         now_and_then = random.choice((0, 0.1))
@@ -143,7 +142,7 @@ class _Operators:
             extra = [random.choice(self.entries)] * (random.random() < now_and_then)
             for entry in (*steady, *extra):
                 if not self.traffic.is_taken(entry):
-                    self._put_train_on(entry)
+                    self.supply.book(entry)
             self._seize_the_moment()
             self._depart_from_custom()
             self.disturbances.end_some(0.4)
@@ -153,6 +152,8 @@ class _Operators:
                 self.disturbances.end_some(1)
             elif (jams := jams + 1) > MAX_JAMS:
                 break
+            elif self._make_room():
+                jams = 0
             else:
                 self._pursue(self._any_goal())
                 self.work_roughly(3)
@@ -232,15 +233,41 @@ class _Operators:
     def _clear(self, signal_at: Place) -> bool:
         """Clear a signal if the locks allow it. Then perhaps book another train into its way."""
         traffic = self.traffic
-        signal = traffic.stretch(signal_at).signal
-        self._pursue(partial(Scheme.clear_signal, post=signal_at.post, name=signal))
+
+        def goal(scheme: Scheme) -> None:
+            scheme.clear_signal(signal_at.post, traffic.stretch(signal_at).signal)
+            # A route that is locked for a train which may not take it would jam the line.
+            if not self.shift.may_let_train_onto(traffic.beyond(signal_at, scheme.boxes)):
+                raise Thwarted
+            # So would a signal that is put back in a train's face, for its one pull is used up.
+            if self.can_meet and self._takes_back(scheme) and self.random.random() < 0.9:
+                raise Thwarted
+
+        self._pursue(goal)
         if not traffic.is_clear(signal_at):
             return False
         for entry in self.entries:
             is_in_way = entry.place in traffic.beyond(signal_at) and not traffic.is_taken(entry)
             if is_in_way and self.random.random() < 0.5:
-                self._put_train_on(entry)
+                self.supply.book(entry)
         return True
+
+    def _takes_back(self, scheme: Scheme) -> bool:
+        traffic = self.traffic
+        ends = (at for train in traffic.trains() for at in traffic.ahead_of(train)[-1:])
+        signals = ((at, traffic.stretch(at).signal) for at in ends if at.post in scheme.boxes)
+        return any(
+            name and traffic.is_clear(at) and not scheme.boxes[at.post].levers[name].clear
+            for at, name in signals
+        )
+
+    def _make_room(self) -> bool:
+        """Take off a train that has not left its starting place, which is as if it never came."""
+        unmoved = [train for train in self.traffic.trains() if not train.has_run]
+        if not (self.can_meet and unmoved):
+            return False
+        number = self.random.choice(unmoved).number
+        return self.shift.do(f"train {number} removed &") and self._get_something_moving()
 
     def _throwing(self, post: str, lever: str) -> Goal:
         travel = 0 if self.traffic.posts[post].box.levers[lever].travel else 100
@@ -305,21 +332,3 @@ class _Operators:
             longest_ms = min(longest_ms, 1500)
         random = self.random
         self.shift.wait(random.randint(0, random.choice((100, longest_ms // 2, longest_ms))))
-
-    def _put_train_on(self, entry: StartingPlace) -> None:
-        """Fast trains are cheap to run. Short ones release a rail early, and long ones late."""
-        random = self.random
-        self.trains += 1
-        length_m = random.choice((10, 400, random.randint(10, 400)))
-        if not journey(self.shift.line.layout.network, entry.place, Booking(), length_m):
-            length_m = 10  # a train that is too long to get away would be refused
-        build = f"length {length_m}m speed {random.choice((90, 160, 160))} km/h braking 3"
-        if entry.returns and random.random() < 0.3:
-            build += f" {random.choice(entry.returns)}"
-        elif entry.ends and (random.random() < 0.3 or (entry.goes_round and self.shift.orderly)):
-            build += f" {random.choice(entry.ends)}"
-        network = self.shift.layout.network
-        is_regulated = network.has_two_way_track or network.is_winding
-        if is_regulated and not self.shift.orderly and random.random() < 0.8:
-            build += " out-of-turn"
-        self.shift.do(f"train {self.trains} {entry.words} {build} &")

@@ -33,7 +33,7 @@ class Scheme:
     def __init__(self, posts: Mapping[str, Post], random: Random, haste: float = 0.0) -> None:
         self.moves: list[str] = []  # scenario lines
         self._posts, self._random, self._haste = posts, random, haste
-        self._boxes: dict[str, Box] = {}
+        self.boxes: dict[str, Box] = {}  # as the moves would leave them
         self._goals: set[tuple[str, str, str]] = set()  # that are being pursued
         self._stroked: set[tuple[str, str]] = set()
 
@@ -117,11 +117,11 @@ class Scheme:
             self.let_go(post, name)
 
     def _box(self, post: str) -> Box:
-        if post not in self._boxes:
+        if post not in self.boxes:
             if post not in self._posts:
                 raise Thwarted
-            self._boxes[post] = self._posts[post].box.copy()
-        return self._boxes[post]
+            self.boxes[post] = self._posts[post].box.copy()
+        return self.boxes[post]
 
     def _did(self, post: str, command: str) -> None:
         self.moves.append(f"{post}: {command} &")

@@ -11,6 +11,7 @@ from blocknet.post.commands import Command
 from blocknet.post.events import Event
 from blocknet.post.machine import Post
 from blocknet.railway.movements import Halts
+from blocknet.railway.track import Place
 from blocknet.scenario.steps import Action, Crash, Do, Incident, Net, Restart, Wait, parse_step
 from blocknet.soak.duties import Duties
 from blocknet.soak.traffic import Traffic
@@ -86,6 +87,9 @@ class SoakShift:
                 self._write_wait(waited_ms)
             line.now_ms = began_ms
             line.run_for(waited_ms)
+
+    def may_let_train_onto(self, way: list[Place]) -> bool:
+        return not (self._duties and self._duties.forbid_way(way))
 
     def is_settled(self) -> bool:
         """Whether every crank stands still, and all has arrived that can."""

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
+from blocknet.apparatus.box import Box
 from blocknet.errors import BadInput
 from blocknet.layout.model import Layout
 from blocknet.post.commands import parse_command
@@ -12,9 +13,11 @@ from blocknet.post.events import Event
 from blocknet.post.machine import Post
 from blocknet.railway.booking import Booking
 from blocknet.railway.journeys import journey
-from blocknet.railway.movements import Arrives, Handed
+from blocknet.railway.movements import Arrives, Handed, Passes
 from blocknet.railway.track import Place, Stretch, can_reverse
 from blocknet.railway.train import MAX_LENGTH_M
+
+_AS_THEY_ARE: Final[Mapping[str, Box]] = {}
 
 
 class StartingPlace(NamedTuple):
@@ -94,7 +97,7 @@ class Traffic:
     def __init__(self, layout: Layout, posts: Mapping[str, Post]) -> None:
         self.layout, self.posts = layout, posts
         self._in_streams: dict[str, Place] = {}  # train → where it will arrive
-        self._have_arrived: set[str] = set()
+        self._have_run: set[str] = set()
 
     def watch(self, post: Post, events: list[Event]) -> None:
         """A post's own memory will not tell, for a train may come to it more than once."""
@@ -103,7 +106,8 @@ class Traffic:
                 self._in_streams[fact.train] = Place(*fact.to.split(".", 1))
             elif isinstance(fact, Arrives):
                 self._in_streams.pop(fact.train, None)
-                self._have_arrived.add(fact.train)
+            elif isinstance(fact, Passes):
+                self._have_run.add(fact.train)
 
     def stretch(self, place: Place) -> Stretch:
         return self.layout.posts[place.post].track[place.stretch]
@@ -121,7 +125,7 @@ class Traffic:
                     running.overhangs and not running.onward,
                     running.train.speed_ms > 0 or running.stands_until_ms > post.now_ms,
                     running.train.mishap == "stalls",
-                    under[-1:] != [Place(name, running.path[0])] or number in self._have_arrived,
+                    under[-1:] != [Place(name, running.path[0])] or number in self._have_run,
                 )
         for number, place in self._in_streams.items():
             found.setdefault(number, TrainPosition(number, (place,)))
@@ -162,21 +166,24 @@ class Traffic:
             way += self.beyond(way[-1])
         return way[1:]
 
-    def beyond(self, signal_at: Place) -> list[Place]:
-        """The stretches that a signal admits to."""
-        return list(self._up_to_signal(self._next(signal_at)))
+    def beyond(self, signal_at: Place, boxes: Mapping[str, Box] = _AS_THEY_ARE) -> list[Place]:
+        """The stretches that a signal admits to; or would, with some boxes worked like these."""
+        return list(self._up_to_signal(self._next(signal_at, boxes), boxes))
 
     def is_clear(self, signal_at: Place) -> bool:
         return self.posts[signal_at.post].box.levers[self.stretch(signal_at).signal].clear
 
-    def _up_to_signal(self, place: Place | None) -> Iterator[Place]:
+    def _up_to_signal(
+        self, place: Place | None, boxes: Mapping[str, Box] = _AS_THEY_ARE
+    ) -> Iterator[Place]:
         while place:
             yield place
-            place = None if self.stretch(place).signal else self._next(place)
+            place = None if self.stretch(place).signal else self._next(place, boxes)
 
-    def _next(self, place: Place) -> Place | None:
+    def _next(self, place: Place, boxes: Mapping[str, Box]) -> Place | None:
         """Where a stretch leads as its points lie."""
         stretch = self.stretch(place)
-        if stretch.facing and self.posts[place.post].box.levers[stretch.points].travel > 50:
+        box = boxes.get(place.post) or self.posts[place.post].box
+        if stretch.facing and box.levers[stretch.points].travel > 50:
             return stretch.to_reversed
         return stretch.to

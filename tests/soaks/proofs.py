@@ -28,7 +28,7 @@ from blocknet.verify.budget import Budget
 from blocknet.verify.terms import Transition
 from blocknet.verify.verdict import ACCIDENT, NOT_PROVED, PROVED, verify
 from tests.soaks.false_proofs import PLANTS
-from tests.soaks.random_layouts import draw_case
+from tests.soaks.random_layouts import comes_round, draw_case
 
 STATES = 50_000  # for one verdict; a limit of time would make it depend on the machine
 SHIFTS = 5  # of soak, for one layout; twice as many without track, where they are cheap
@@ -120,10 +120,12 @@ def main():
     parser.add_argument("--out", type=Path, help="for the layout and scenario of each wrong one")
     parser.add_argument("--plant", choices=PLANTS, help="put in a fault, and stop when it is seen")
     parser.add_argument("--each", action="store_true", help="print a line for every layout")
+    parser.add_argument("--rings", action="store_true", help="only those that come round")
     options = parser.parse_args()
     if min(options.layouts, options.jobs) < 1:
         parser.error("the numbers of layouts and of jobs must be 1 or more")
-    seeds, outcomes = range(options.seed, options.seed + options.layouts), []
+    wanted = (n for n in count(options.seed) if comes_round(n) or not options.rings)
+    seeds, outcomes = list(islice(wanted, options.layouts)), []
     with ProcessPoolExecutor(options.jobs) as pool:
         for outcome in pool.map(partial(examine, out=options.out, plant=options.plant), seeds):
             outcomes.append(outcome)

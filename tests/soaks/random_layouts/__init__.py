@@ -4,6 +4,7 @@
 |----------|-----------------------------------------------|
 | lines    | track, signals and the block that guards them |
 | meetings | junctions, diamonds and two-way track         |
+| rings    | circles and balloon loops                     |
 | benches  | circuits without track                        |
 | figures  | the settings of layout.toml and of fields     |
 
@@ -24,7 +25,7 @@ from blocknet.layout.load import from_sources, load_layout, tables_of
 from blocknet.layout.model import Layout
 from blocknet.post.commands import parse_command
 from blocknet.verify.asking.locks import locks_of
-from tests.soaks.random_layouts import benches, figures, lines, meetings
+from tests.soaks.random_layouts import benches, figures, lines, meetings, rings
 from tests.soaks.random_layouts.sketch import Sketch, as_sources
 
 
@@ -43,10 +44,17 @@ class Case(NamedTuple):
         return [f"fault {kind} {post}.{field} &" for post, field, kind in self.faults]
 
 
+def comes_round(seed):
+    return seed % 4 == 3
+
+
 def draw_case(seed):
     sketch, name = Sketch(Random(f"layout {seed}")), f"random-{seed}"
-    is_bench = sketch.chance(0.3)
-    _lay_out(sketch, is_bench)
+    is_bench = not comes_round(seed) and sketch.chance(0.3)
+    if comes_round(seed):
+        sketch.draw({rings.lay_circle: 3, rings.lay_balloon: 2})(sketch)
+    else:
+        _lay_out(sketch, is_bench)
     figures.vary_line(sketch, 0.6 if is_bench else 0.25)
     built = _load(sketch.tables())
     tables = tables_of(built)

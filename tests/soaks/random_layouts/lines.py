@@ -118,15 +118,15 @@ def two_platforms(run):
 
 
 def loop(run):
-    _facing_points(run, run.name("track-1"), run.name("track-2"))
+    facing_points(run, run.name("track-1"), run.name("track-2"))
     two_platforms(run)
 
 
 def two_end_tracks(run):
-    _facing_points(run, run.stretch("last-1", run.long_m()), run.stretch("last-2", run.long_m()))
+    facing_points(run, run.stretch("last-1", run.long_m()), run.stretch("last-2", run.long_m()))
 
 
-def _facing_points(run, straight, turned):
+def facing_points(run, straight, turned):
     points = run.part("levers", "p1", kind="points")
     if run.sketch.chance(0.5):
         run.part("levers", "bolt", kind="bolt", bolts={points: "either"})
