@@ -16,6 +16,7 @@ from blocknet.apparatus.refusal import Refusal
 
 MAX_REFUSALS: Final = 200  # met on the way to one goal
 MAX_DEPTH: Final = 40
+IN_USE: Final = "in use"  # in place of a rule: the lever is frozen
 SHORT_PULL: Final = 40  # per cent: trips a mechanical lock, and leaves the arm at stop
 
 
@@ -67,7 +68,7 @@ class Plan:
         if box.levers[name].travel == travel:
             return
         if name in self._frozen:
-            raise Held(Refusal(name, "", "in use", f"{name} is in use for another train."))
+            raise Held(Refusal(name, "", IN_USE, f"{name} is in use for another train."))
         self._clear_way(lambda: frame.why_not_move(box, name, travel))
         if box.levers[name].travel != travel:
             box.move(name, travel)

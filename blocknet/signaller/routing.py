@@ -22,7 +22,7 @@ from blocknet.signaller.choosing import (
     why_taken,
 )
 from blocknet.signaller.outlook import Move, Moves, Outlook, wait
-from blocknet.signaller.regress import Held, Plan, has_one_pull
+from blocknet.signaller.regress import IN_USE, Held, Plan, has_one_pull
 from blocknet.signaller.routes import Route, RouteShare, Signal
 
 
@@ -304,6 +304,25 @@ def _held_up(view: Outlook, refusal: Refusal, signal: Signal | None, seen: Sight
         action = "return" if name in view.own.gifts else "free"
         return wait(f"Wait for {wire.peer} to {action} {name}.")
     if refusal.rule == "L2" and refusal.wants == "free":
+        if number := _due_at_rail(view, name):
+            return wait(f"Wait for train {number} to free {name}.")
         remedy = f"if none is coming, telephone for leave to unseal and release {name}"
         return wait(f"Wait for a train to free {name}; {remedy}.")
+    if signal and seen and (why := _why_in_use(view, refusal)):
+        return wait(f"Train {seen.number} must wait at {signal.name}: {why}.")
     return wait(str(refusal))
+
+
+def _due_at_rail(view: Outlook, lock: str) -> str:
+    signals = view.own.signals.values()
+    return next(filter(None, (strokes.short_of_rail(view, each, [lock]) for each in signals)), "")
+
+
+def _why_in_use(view: Outlook, refusal: Refusal) -> str:
+    """The apparatus would advise putting a signal back in the face of its train."""
+    name = refusal.part
+    if (holder := view.own.signals.get(name)) and view.box.levers[name].travel:
+        coming = view.train_for(holder)
+        if number := view.train_passing(holder) or (coming.number if coming else ""):
+            return f"{name} has been pulled for train {number}"
+    return refusal.why.rstrip(".") if refusal.rule == IN_USE else ""

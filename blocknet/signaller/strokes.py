@@ -9,6 +9,7 @@ from blocknet.railway.track import can_reverse
 from blocknet.signaller import occupation
 from blocknet.signaller.outlook import Move, Moves, Outlook, stuck, wait
 from blocknet.signaller.regress import Held, Plan, PlannedMove
+from blocknet.signaller.routes import Signal
 
 KEEP_MS: Final = 180_000  # a permit for which no train is in sight goes back after this
 FRUITLESS: Final = 3  # strokes, after which the next waits
@@ -145,7 +146,9 @@ def block_behind_trains(view: Outlook) -> Moves:
             locks = [lock for lock, spec in box.spec.button_locks.items() if spec.field == name]
             released = any(box.button_locks[lock].released for lock in locks)
             if why := veto(view, name):
-                yield wait(_not_yet(name, why))
+                yield _not_yet(name, why)
+            elif not released and (train := short_of_rail(view, signal, locks)):
+                yield wait(f"Wait until all of train {train} is past the rail for {locks[0]}.")
             elif released or f"used {name}" in view.memo:
                 purpose = f"to free {peer}: the train has passed {signal.name} with its tail lamp"
                 yield from block(view, name, purpose)
@@ -159,14 +162,27 @@ def block_behind_trains(view: Outlook) -> Moves:
             if running and (running.shunt_to or running.stabled):
                 yield wait(f"Do not block {name}: train {number} is only being shunted.")
             elif why := veto(view, name):
-                yield wait(_not_yet(name, why))
+                yield _not_yet(name, why)
             else:
                 yield from block(view, name, f"behind train {number}, which is in the section")
 
 
-def _not_yet(name: str, why: str) -> str:
-    remedy = "; telephone until you hear that it is complete" if "tail lamp" in why else ""
-    return f"Do not block {name}: {why}{remedy}."
+def _not_yet(name: str, why: str) -> Move:
+    if "tail lamp" in why:
+        return stuck(f"Do not block {name}: {why}; telephone until you hear that it is complete.")
+    return wait(f"Do not block {name}: {why}.")
+
+
+def short_of_rail(view: Outlook, signal: Signal, locks: list[str]) -> str:
+    """A train that has passed a signal, and has yet to work the rail that releases these locks."""
+    stretches = view.post.network.stretches
+    for route in signal.routes:
+        for index, place in enumerate(route.way.path):
+            if place.post == signal.post and set(locks) & set(stretches[place].releases):
+                for seen in view.trains:
+                    if seen.tail_stretch in route.path[: index + 1]:
+                        return seen.number
+    return ""
 
 
 def _is_ours_to_block(view: Outlook, name: str) -> bool:
@@ -209,7 +225,7 @@ def block(view: Outlook, name: str, purpose: str, quietly: bool = False) -> Move
         if quietly:
             yield wait(f"Wait until the train has passed; then {name} can go back.")
         elif refusal.rule == "E1":
-            yield wait(
+            yield stuck(
                 f"{refusal.part} has not been released: telephone, then unseal and release it."
             )
         elif refusal.rule == "F4":
