@@ -7,10 +7,11 @@ from typing import Final, NamedTuple
 
 # How a reported train stands.
 RUNNING: Final = "running"
+STALLED: Final = "stalled"  # it keeps its way, but there is no telling when it will go on
 DUE: Final = "due"  # it waits to be put on the line
 IN_SIDING: Final = "siding"  # on a booked shunt
 ASIDE: Final = "aside"  # it is wrecked, or a person is shunting it
-STATES: Final = (RUNNING, DUE, IN_SIDING, ASIDE)
+STATES: Final = (RUNNING, STALLED, DUE, IN_SIDING, ASIDE)
 
 # Why a train is held.
 NO_ROOM: Final = "room"

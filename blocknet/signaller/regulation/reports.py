@@ -71,6 +71,8 @@ class Reports:
         if running.shunt_to or running.stabled:
             return self._shunted(running, under)
         path = self._to_next_signal(running, under)
+        if train.mishap in ("stalls", "overran"):
+            return bulletin.STALLED, path, inf
         stops_ms = dict(train.stops).get(path[-1].post)
         if stops_ms is None or path[-1] not in post.network.stopping_places:
             return bulletin.RUNNING, path, running.stands_until_ms

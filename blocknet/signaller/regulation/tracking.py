@@ -28,6 +28,7 @@ class Tracked:
     asks: bool  # it is ready, and cannot go on without a ruling
     turn: int  # its place among the last rulings
     running_over: tuple[Reserved, ...]  # a route on which it has yet to come to facing points
+    is_stalled: bool = False
     advance: Advance | None = None
     displaces: tuple[str, ...] = ()  # a train that has been given another track for its sake
     held: Ruling | None = None
@@ -49,6 +50,8 @@ class Tracked:
 
     def is_under_way(self, trains: Iterable["Tracked"]) -> bool:
         """Whether it will move with no further ruling."""
+        if self.is_stalled:
+            return False
         if self.advance or self.on & ~self.stand.takes:
             return True
         if self.asks or not (self.is_ready and isinstance(self.stand, AtSignal)):
@@ -100,6 +103,7 @@ def _train(
     at = str(stand.place)
     turn = next((i for i, r in enumerate(before) if r in own and r.at == at), len(before))
     train = Tracked(report.number, stand, on, report.is_ready, asks, turn, running_over)
+    train.is_stalled = report.state == bulletin.STALLED
     first = next((i for i, each in enumerate(reserved) if each.at == at), len(reserved))
     if left := tuple(reserved[first:]):
         train.advance = next((a for a in stand.advances if a.reserved == left), None)

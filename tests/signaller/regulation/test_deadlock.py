@@ -223,3 +223,17 @@ def test_trains_that_people_have_jammed_are_named_and_the_rest_go_on_when_one_is
     shift.do("S2", "train 2 removed")
     shift.run(1)
     assert not stuck_trains(shift)
+
+
+def test_no_train_waits_its_turn_behind_one_that_waits_for_a_stalled_one():
+    shift = Shift(single_line(["yard", "short loop", "short loop", "yard"]))
+    shift.do("A", f"train 1 down stop S1 until 08:08 {FAST}", f"train 3 down {FAST}")
+    shift.until("passed", "3", "A")
+    shift.do("A", "train 3 stalls")
+    shift.do("B", f"train 2 up {FAST}")
+    shift.run(20)
+    assert shift.gone == {"1"}
+    shift.do(
+        next(n for n, p in shift.posts.items() if "3" in p.territory.trains), "train 3 goes on"
+    )
+    assert len(left_at(worked(shift))) == 3
