@@ -112,8 +112,23 @@ def _due(view: Outlook, uses: list[Use]) -> Iterator[tuple[Use, Sighting]]:
     """The trains that are to go by one of these routes."""
     for signal, route in uses:
         seen = view.train_for(signal)
-        if seen and not why_stays(view, signal, seen) and route in choices(view, signal, seen)[:1]:
+        if seen and why_stays(view, signal, seen):
+            continue
+        seen = seen or _held_in_rear(view, signal)
+        if seen and route in choices(view, signal, seen)[:1]:
             yield (signal, route), seen
+
+
+def _held_in_rear(view: Outlook, signal: Signal) -> Sighting | None:
+    """A train that comes to a signal which can be pulled only after this one."""
+    for rear in view.surveys[signal.post].signals.values():
+        routes = {route for route in rear.routes if signal.name in route.parts[0].after}
+        seen = view.train_for(rear) if routes else None
+        if not seen or goes_no_further(view, signal, seen) or why_stays(view, rear, seen):
+            continue
+        if routes.intersection(choices(view, rear, seen)[:1]):
+            return seen
+    return None
 
 
 def _ready(view: Outlook, uses: list[Use]) -> str:

@@ -92,12 +92,25 @@ def test_a_route_that_is_set_stays_when_the_train_draws_up_and_its_stop_lengthen
     assert next_move(shift.posts["Mill"]).line != "restore bay-out"
 
 
-@pytest.mark.parametrize("booking, end", [("stop H to A", "A"), ("shunt H", "B")])
-def test_a_train_is_ordered_past_a_home_signal_that_needs_an_exit_it_has_no_use_for(booking, end):
+def halt_whose_home_needs_the_exit():
     halt = single_lines.station("halt with a siding", "H", "A", "B")
     halt["H"]["levers"]["down-home"] = {"needs": {"down-exit-1": "reversed"}}
     first, last = single_lines.line_end("yard", after="H"), single_lines.line_end("yard", "H")
-    shift = Shift(stations.built(A=first, **halt, B=last))
+    return stations.built(A=first, **halt, B=last)
+
+
+def test_the_permission_is_given_unasked_for_a_train_at_a_home_signal_that_needs_the_exit():
+    shift = Shift(halt_whose_home_needs_the_exit(), manual=["H"])
+    shift.do("A", f"train 1 down {FAST}")
+    shift.until("waits", "1", "H")
+    shift.do("H", "block down-permission")
+    shift.run(1)
+    assert shift.word("H", "down-permission") == "free"
+
+
+@pytest.mark.parametrize("booking, end", [("stop H to A", "A"), ("shunt H", "B")])
+def test_a_train_is_ordered_past_a_home_signal_that_needs_an_exit_it_has_no_use_for(booking, end):
+    shift = Shift(halt_whose_home_needs_the_exit())
     shift.do("A", f"train 1 down {booking} {FAST}")
     shift.do("B", f"train 2 up {FAST} due 08:05")
     shift.finish().assert_at_rest()
