@@ -4,6 +4,7 @@ If the permit comes back unused, its track is out of use until a person breaks t
 """
 
 from blocknet.apparatus.parts import BoxSpec
+from blocknet.layout.model import Layout
 from blocknet.signaller.outlook import Outlook
 from blocknet.signaller.routes import Route
 
@@ -11,6 +12,13 @@ from blocknet.signaller.routes import Route
 def _fields_with(box: BoxSpec, gift: str) -> list[str]:
     others = (box.fields[name] for name in box.fields[gift].button)
     return [spec.name for spec in others if spec.kind == "dc" and not spec.fed_by]
+
+
+def is_for_good(layout: Layout, route: Route) -> bool:
+    """Whether a permit of this route cannot be taken back."""
+    return any(
+        part.gives and _fields_with(layout.posts[part.post].box, part.gives) for part in route.parts
+    )
 
 
 def why_keep(view: Outlook, permit: str) -> str:

@@ -3,6 +3,10 @@
 A route that several posts work is set post by post. Two that exclude each other at two posts, and
 come to those in opposite order, could each be left half set for good. Every post ranks such
 routes alike, by what it sees of their trains, and the permits of the second go back.
+
+A permit with a track occupation field cannot go back. Such a route, once begun, goes on, and
+ranks stay as they are. So the first waits for its train to stand: by then it has heard of any
+permit that was given for the second before its own train was seen.
 """
 
 from collections.abc import Iterator
@@ -12,8 +16,9 @@ from blocknet.apparatus.box import Box
 from blocknet.layout.model import Layout
 from blocknet.railway.track import Place
 from blocknet.railway.train import Sighting
+from blocknet.signaller import occupation
 from blocknet.signaller.assumptions import Assumptions
-from blocknet.signaller.choosing import allowed, first_open, is_begun, why_stays
+from blocknet.signaller.choosing import allowed, first_open, is_begun, our_parts, why_stays
 from blocknet.signaller.outlook import Outlook
 from blocknet.signaller.regress import Held, Plan
 from blocknet.signaller.routes import Route, Signal
@@ -22,18 +27,38 @@ from blocknet.signaller.survey import Use, survey
 
 def goes_before(view: Outlook, signal: Signal, route: Route, seen: Sighting) -> str:
     """Another train, for whose route this one has to make way."""
-    for other, its_route in _contenders(view.post.layout, route):
+    layout = view.post.layout
+    for other, its_route in _contenders(layout, route):
         its_train = view.train_for(other)
+        if not its_train or its_train.number == seen.number:
+            continue
+        ours, theirs = _rank(signal, route, seen), _rank(other, its_route, its_train)
+        yields = theirs < ours
+        if occupation.is_for_good(layout, its_route) or occupation.is_for_good(layout, route):
+            yields = theirs[1:] < ours[1:] or not seen.waiting or _has_permit(view, its_route)
+            yields = yields and not _has_permit(view, route)
         if (
-            its_train
-            and its_train.number != seen.number
-            and _rank(other, its_route, its_train) < _rank(signal, route, seen)
+            yields
             and not why_stays(view, other, its_train)
             and first_open(view, allowed(view, other, its_train), its_train) is its_route
         ):
             is_too_late = is_begun(view, route) or _lacks_nothing(view, signal, route)
             return "" if is_too_late else its_train.number
     return ""
+
+
+def why_not_give(view: Outlook, signal: Signal, route: Route) -> str:
+    """For a permit that has been asked for. The train that it is for may not be in sight yet."""
+    if not occupation.is_for_good(view.post.layout, route):
+        return ""
+    unseen = Sighting("", "", "", "", False, "", 0.0)
+    first = goes_before(view, signal, route, view.train_for(signal) or unseen)
+    return first and f"it could not be taken back, and train {first} may go first"
+
+
+def _has_permit(view: Outlook, route: Route) -> bool:
+    permits = (permit for part in our_parts(view, route) for permit in part.permits)
+    return any(view.box.fields[p].rod_up and f"used {p}" not in view.memo for p in permits)
 
 
 def _lacks_nothing(view: Outlook, signal: Signal, route: Route) -> bool:

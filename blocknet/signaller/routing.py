@@ -102,7 +102,8 @@ def _serve(view: Outlook, signal: Signal, seen: Sighting) -> Moves:
     if first := precedence.goes_before(view, signal, route, seen):
         permits = (permit for part in our_parts(view, route) for permit in part.permits)
         view.recalled.update(dict.fromkeys(permits, first))
-        yield wait(f"Train {seen.number} must wait at {signal.name}: train {first} goes first.")
+        goes = "goes" if seen.waiting else "may go"
+        yield wait(f"Train {seen.number} must wait at {signal.name}: train {first} {goes} first.")
         return
     for part in our_parts(view, route):
         view.awaited.update(part.permits)
@@ -132,7 +133,9 @@ def _give_on_request(view: Outlook, field: str) -> Moves:
             for part in our_parts(view, route):
                 if part.gives == field:
                     view.awaited.update(part.permits)
-                    if why := view.why_not_empty(route):
+                    if why := view.why_not_empty(route) or precedence.why_not_give(
+                        view, signal, route
+                    ):
                         yield wait(f"Do not give {field} yet: {why}.")
                     else:
                         yield from _give(view, part, purpose, signal, None)
