@@ -4,8 +4,9 @@ from typing import Final
 
 from blocknet.apparatus import button
 from blocknet.apparatus.field import DOWN, TEETH, UP
+from blocknet.railway.bulletin import DUE
 from blocknet.railway.journeys import ends_at
-from blocknet.railway.track import can_reverse
+from blocknet.railway.track import Place, can_reverse
 from blocknet.signaller import occupation
 from blocknet.signaller.outlook import Move, Moves, Outlook, stuck, wait
 from blocknet.signaller.regress import Held, Plan, PlannedMove
@@ -85,6 +86,11 @@ def trouble(view: Outlook) -> str:
     for name in (*box.fields, *box.button_locks, *box.relays, *box.levers):
         if not box.is_sealed(name):
             return f"Reseal {name} when the hand working is done."
+    for report in view.post.bulletins.own.trains:
+        number, entry = report.number, Place(*report.path[-1].split(".", 1))
+        if report.state == DUE and not view.rulings.may_come_onto(number, entry):
+            why = view.rulings.why_held(number, entry)
+            return f"Train {number} is due, and waits off the line: {why}."
     return ""
 
 

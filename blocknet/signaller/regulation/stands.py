@@ -174,7 +174,7 @@ def _arriving(area: Area, under: tuple[Place, ...], traits: Traits) -> Stand:
     if _reverses(area, place, traits):
         back = Place(place.post, bits.network.stretches[place].opposite)
         left = journeys.left_beyond(bits.network, [place], booking)
-        return AtSignal(area, (back,), traits._replace(booking=left))
+        return _arriving(area, (back,), traits._replace(booking=left))
     left = journeys.left_beyond(bits.network, [place], booking)
     if place in bits.signals and not journeys.ends_at_signal(bits.network, place, left):
         return AtSignal(area, under, traits)

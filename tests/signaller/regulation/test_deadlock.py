@@ -137,6 +137,23 @@ def test_a_train_turns_back_only_after_its_shunt():
     assert shift.moves("S1", "shunt") == ["shunt 1 to siding", "shunt 1 to track-1"]
 
 
+def test_a_train_that_turns_round_for_its_shunt_waits_until_the_siding_is_empty():
+    shift = Shift(single_line(["yard", "halt with a siding", "yard"]))
+    shift.do("A", f"train 1 down shunt S1 until 08:10 {FAST}")
+    shift.do("B", f"train 2 up stop S1 shunt S1 to B due 08:01 {FAST}")
+    assert list(left_at(worked(shift))) == ["1", "2"]
+
+
+def test_a_train_that_waits_off_the_line_is_explained():
+    shift = Shift(single_line(["platform", "halt", "platform"]))
+    shift.do("B", "train 2 up")
+    shift.run(0.1)
+    shift.do("A", "train 1 down")
+    shift.run(0.5)
+    why = "Train 1 is due, and waits off the line: it would leave no room to pass train 2."
+    assert next_move(shift.posts["A"]).reason == why
+
+
 def test_a_permission_is_fetched_past_trains_that_wait_for_the_one_it_is_for():
     """With a person in the area, S1 wants the line to S2 in hand before it lets train 1 in."""
     layout = single_line(["terminus", "halt with a siding", "branch", "platform"])
