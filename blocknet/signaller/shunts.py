@@ -32,6 +32,7 @@ def shunt_trains(view: Outlook) -> Moves:
             view.shunted.update(_with_conflicts(view, kept))
     for running in [running for running in trains.values() if running.shunt_to]:
         yield from _protect(view, running)
+    done_with = []
     for number, running in trains.items():
         if not (on := running.stands_on(post.spec.track)):
             continue
@@ -48,7 +49,9 @@ def shunt_trains(view: Outlook) -> Moves:
             if on.piece == siding:
                 yield from _fetch(view, number, used, until_ms)
             if on.piece == siding or not (running.stabled or access):
-                yield from _lock_up(view, used, siding)
+                done_with.append((used, siding))
+    for used, siding in done_with:  # last, for another train may need the key
+        yield from _lock_up(view, used, siding)
 
 
 def _fetch(view: Outlook, number: str, access: Access, until_ms: float) -> Moves:
