@@ -195,7 +195,7 @@ class Hindsight:
                 self.standing[train] = signal
                 self.whereabouts.places[train] = Place(event.post, self.signals[signal].name)
             case Reverses() if train not in self.shunted:
-                self._stand_at(train, self.whereabouts.turn(train))
+                self._stand_at(train, self.whereabouts.turn(train, self.recorded))
             case SetBack() if train in self.shunted:
                 self._stand_at(train, self.whereabouts.places.get(train))
             case Arrives(stretch=on) if section := self._section_to(event.post, direction, on):

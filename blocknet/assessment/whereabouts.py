@@ -1,7 +1,7 @@
 """Where each train stands or is bound for, and which way it has been sent."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -92,9 +92,12 @@ class Whereabouts:
         places.update(way.path[-1:] if way.end == BUFFER_STOP else ())
         return sorted(train for train, place in self.places.items() if place in places)
 
-    def turn(self, train: str) -> Place | None:
+    def turn(self, train: str, recorded: Container[str]) -> Place | None:
+        """It is bound for the signal that it leaves by. Only a recorded post tells of it there."""
         if (place := self.places.get(train)) and (back := self._network.stretches[place].opposite):
-            self.places[train] = Place(place.post, back)
+            self.places[train] = self._network.ways_back.get(place, [Place(place.post, back)])[-1]
+            if self.places[train].post not in recorded:
+                del self.places[train]
         return self.places.get(train)
 
     def is_at_buffer_stop(self, movement: Movement) -> bool:

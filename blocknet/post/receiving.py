@@ -69,6 +69,8 @@ def receive(
             far_bolts.hear(post.box, message)
         case TrainsInSight(sightings):
             post.sightings[peer] = sightings
+            if post.network.runs_up:  # a driver may be waiting for the platform to clear
+                territory.wake()
         case BulletinsPassed(bulletins):
             post.bulletins.hear(peer, bulletins)
             post.publish()

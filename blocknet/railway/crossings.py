@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from blocknet.railway.network import Network, Way
-from blocknet.railway.track import BUFFER_STOP, Place, can_reverse
+from blocknet.railway.track import BUFFER_STOP, Place
 
 
 @lru_cache(maxsize=1024)
@@ -16,7 +16,7 @@ def ways_in(network: Network, signal: Place) -> tuple[Way, ...]:
 def is_running_line(network: Network, way: Way) -> bool:
     last = network.stretches[way.path[-1]]
     is_numbered = any(network.stretches[place].track for place in way.path)
-    return bool(last.signal) or is_numbered or can_reverse(network.tracks[way.path[-1].post], last)
+    return bool(last.signal) or is_numbered or way.path[-1] in network.ways_back
 
 
 @lru_cache(maxsize=4096)

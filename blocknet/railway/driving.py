@@ -1,5 +1,6 @@
 """One step of one train: running, stopping, reversing, shunting, and ending its run."""
 
+from itertools import chain
 from typing import Final
 
 from blocknet.railway import incidents, journeys, shunting
@@ -14,7 +15,7 @@ from blocknet.railway.movements import (
 )
 from blocknet.railway.running import HAIR_M, STAND_OFF_M, Running
 from blocknet.railway.surroundings import Surroundings
-from blocknet.railway.track import BUFFER_STOP, can_reverse
+from blocknet.railway.track import BUFFER_STOP, Place
 from blocknet.railway.trackside import Trackside
 from blocknet.railway.train import run
 
@@ -50,8 +51,23 @@ class Driving:
             self._at_buffer_stop(running)
         elif self._lookout.ends_at(running.train, running.waiting_at) and not mishap:
             self._end_run(running)
-        else:
+        elif not self._waits_to_run_up(running):
             self._run_on(self._lookout.read_distant(running))
+
+    def _waits_to_run_up(self, running: Running) -> bool:
+        """It makes its booked stop where it has changed ends. No signal stands between it and the
+        rest of the platform, so the driver also waits until no other train is seen there."""
+        post, way = self._post, journeys.run_up(self._lookout, running)
+        if not way:
+            return False
+        if post.name in dict(running.train.stops):
+            return True
+        places = {str(clash) for place in way for clash in post.network.conflicts(place)}
+        here = (other.sighting(post.name, self._track) for other in self._trains.values())
+        return any(
+            seen.number != running.train.number and places & {seen.stretch, seen.tail_stretch}
+            for seen in chain(here, post.handed.values(), *post.sightings.values())
+        )
 
     def _run_on(self, running: Running) -> None:
         train, number = running.train, running.train.number
@@ -66,7 +82,7 @@ class Driving:
             self._comes_to_stand(moved)
             if journeys.reverses_at_stop(self._lookout, moved):
                 self._trackside.tail_runs_on(number, running.tail_m)
-                self.reverse(self._trains[number])
+                self.turn_back(self._trains[number])
                 return
         elif (running.train.speed_ms == 0) != (speed_ms == 0):
             text = "" if speed_ms else f"Train {number} has come to a halt"
@@ -103,10 +119,11 @@ class Driving:
     def _at_buffer_stop(self, running: Running) -> None:
         """It ends its run here, or reverses, or else stays until it is shunted away."""
         stretch = self._track[running.path[-1]]
+        can_reverse = Place(self._post.name, stretch.name) in self._post.network.ways_back
         if journeys.ends_at(self._post.name, stretch, running.train):
             self._end_run(running)
-        elif can_reverse(self._track, stretch) and running.stands_on(self._track):
-            self.reverse(running)
+        elif can_reverse and running.stands_on(self._track):
+            self.turn_back(running)
 
     def _end_run(self, running: Running) -> None:
         """It is taken off when its passengers have left it. A tail that is too long for the
@@ -122,6 +139,14 @@ class Driving:
             booked_ms = dict(running.train.stops).get(self._post.name, 0.0)
             until_ms = max(booked_ms, self._post.now_ms + DWELL_MS)
             self._trains[running.train.number] = running._replace(stands_until_ms=until_ms)
+
+    def turn_back(self, running: Running) -> None:
+        """Where it leaves by a signal further back, its stop here has no more say in its way."""
+        network, train = self._post.network, running.train
+        place = Place(self._post.name, running.path[-1])
+        if len(network.ways_back[place]) > 1:
+            train = train._replace(track=journeys.left_beyond(network, [place], train.booking).text)
+        self.reverse(running._replace(train=train))
 
     def reverse(self, running: Running) -> None:
         number, turned = running.train.number, running.turned(self._track)

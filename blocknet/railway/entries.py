@@ -12,7 +12,7 @@ Where trains could bar each other's way, it waits for the regulator too.
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from blocknet.railway import shunting
+from blocknet.railway import journeys, shunting
 from blocknet.railway.lookout import Lookout
 from blocknet.railway.messages import WayOpen
 from blocknet.railway.running import Running
@@ -107,11 +107,23 @@ class Entries:
             if stretch and is_set and (beyond := lookout.own_beyond(stretch)):
                 yield beyond.name
 
+    def _way_back(self, running: Running) -> tuple[Place, ...]:
+        """The platform that it will run back over, if it is to reverse where it next stands."""
+        network, train = self._post.network, running.train
+        for stretch, _ in self._lookout.ahead(running) if network.runs_up else ():
+            place = Place(self._post.name, stretch.name)
+            if journeys.reverses_at(network, place, train.booking, train.length_m):
+                return network.ways_back[place]
+            if stretch.signal:
+                break
+        return ()
+
     def _reached(self) -> set[Place]:
         let_in = (*self._announced.values(), *sum(self.heard_open.values(), ()))
         reached = self._lookout.open_ways(self._trains.values(), (*let_in, *self._routes_set_up()))
         for running in self._trains.values():
             reached.update(shunting.track_kept(self._post.network, self._post.name, running))
+            reached.update(self._way_back(running))
             if running.shunt_to and (
                 move := shunting.find(self._lookout, running, running.shunt_to)
             ):

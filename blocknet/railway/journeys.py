@@ -1,8 +1,8 @@
 """The paths by which a train can do what it is booked to do.
 
 A train reverses only at a buffer stop or at a booked stop, with all of it on one two-way piece
-that has a signal for the other way. Of two paths, the one with fewer reversals is the better,
-and then the shorter. Where the track winds, the one through fewer posts comes before the shorter.
+that has a way back to a signal. Of two paths, the one with fewer reversals is the better, and
+then the shorter. Where the track winds, the one through fewer posts comes before the shorter.
 Every circle passes through two posts, so no train is sent round one for nothing.
 """
 
@@ -17,7 +17,7 @@ from blocknet.railway.crossings import ways_in
 from blocknet.railway.lookout import Lookout
 from blocknet.railway.network import Network, Way
 from blocknet.railway.running import STAND_OFF_M, Running
-from blocknet.railway.track import BUFFER_STOP, Place, Stretch, can_reverse
+from blocknet.railway.track import BUFFER_STOP, Place, Stretch
 from blocknet.railway.train import Train
 
 _ANY_EXIT: Final = "(any)"  # in place of a `to`
@@ -180,6 +180,24 @@ def turns_back(network: Network, place: Place, booking: Booking, length_m: float
     return found is not None and found.path[1:2] == (Place(place.post, stretch.opposite),)
 
 
+def reverses_at(network: Network, place: Place, booking: Booking, length_m: float) -> bool:
+    """The same for a train that is on its way there, and for a buffer stop too."""
+    stretch = network.stretches[place]
+    if place not in network.ways_back or length_m + STAND_OFF_M > stretch.length_m:
+        return False
+    if stretch.end == BUFFER_STOP:
+        train = Train("", stretch.direction, track=left_beyond(network, [place], booking).text)
+        return not ends_at(place.post, stretch, train)
+    return turns_back(network, place, booking, length_m)
+
+
+def run_up(lookout: Lookout, running: Running) -> tuple[Place, ...]:
+    """The way to its signal, for a train that has reversed short of that and not yet set off."""
+    if not running.stands_until_ms or running.train.speed_ms or running.shunt_to:
+        return ()
+    return lookout.network.runs_up.get(Place(lookout.post, running.path[-1]), ())
+
+
 def _shunts_first(place: Place, booking: Booking) -> bool:
     """A stop at the signal where a booked shunt begins is made after that shunt."""
     return booking.shunt is not None and place == (booking.shunt.post, booking.shunt.start)
@@ -188,7 +206,9 @@ def _shunts_first(place: Place, booking: Booking) -> bool:
 def ticked_off(lookout: Lookout, running: Running, now_ms: float) -> Running:
     """Without a booked track that it has reached, and a stop whose time is over."""
     train, post = running.train, lookout.post
-    is_stopping = train.stops and lookout.stops_at(train, running.waiting_at)
+    is_stopping = train.stops and (
+        lookout.stops_at(train, running.waiting_at) or run_up(lookout, running)
+    )
     if is_stopping and not _shunts_first(Place(post, running.path[-1]), train.booking):
         stops = tuple(stop for stop in train.stops if stop[0] != post or stop[1] > now_ms)
         train = train._replace(stops=stops)
@@ -214,10 +234,10 @@ def _aimed(network: Network, start: Place, booking: Booking, length_m: float) ->
 def _can_end_run(network: Network, place: Place) -> bool:
     """No signal is cleared for a siding. Nor is a train that can end its run at a station's
     signal sent on to a dead end there."""
-    stretch, track = network.stretches[place], network.tracks[place.post]
+    stretch = network.stretches[place]
     if not is_way_out(stretch):
         return place in network.last_stops
-    if stretch.track or can_reverse(track, stretch):
+    if stretch.track or place in network.ways_back:
         return True
     return place not in _sidings(network) and all(s.post != place.post for s in network.last_stops)
 
@@ -304,7 +324,7 @@ def _explore(
         steps = [(onward, 0) for _, onward in stretch.legs if onward]
         stands = stretch.end == BUFFER_STOP or (stretch.signal and left.via != progress.left.via)
         fits = length_m + STAND_OFF_M <= stretch.length_m
-        if stands and fits and can_reverse(network.tracks[place.post], stretch):
+        if stands and fits and place in network.ways_back:
             steps.append((Place(place.post, stretch.opposite), 1))
         for onward, turns in steps:
             is_handed_on = network.is_winding and onward.post != place.post

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Final, NamedTuple
 
 from blocknet.railway.circles import reached, rings_of
-from blocknet.railway.track import DIRECTIONS, Place, Stretch, is_stopping_place
+from blocknet.railway.track import DIRECTIONS, Place, Stretch, is_stopping_place, way_back
 
 MAX_WAYS: Final = 256  # from one signal
 
@@ -100,9 +100,18 @@ class Network:
         return frozenset(
             place
             for place, stretch in self.stretches.items()
-            if (stretch.signal or stretch.end)
-            and is_stopping_place(place.post, self.tracks[place.post], stretch)
+            if (stretch.signal or stretch.end) and is_stopping_place(self.stretches, place)
         )
+
+    @cached_property
+    def ways_back(self) -> Mapping[Place, tuple[Place, ...]]:
+        """Each stretch on which a train can reverse, with its `way_back`."""
+        return {at: way for at in self.stretches if (way := way_back(self.stretches, at))}
+
+    @cached_property
+    def runs_up(self) -> Mapping[Place, tuple[Place, ...]]:
+        """The ways back whose signal is on another piece, by their first stretch."""
+        return {way[0]: way for way in self.ways_back.values() if len(way) > 1}
 
     @cached_property
     def rings(self) -> Mapping[Place, frozenset[Place]]:

@@ -11,7 +11,7 @@ from blocknet.railway.lookout import Lookout
 from blocknet.railway.network import Network
 from blocknet.railway.running import HAIR_M, STAND_OFF_M, Running, Track
 from blocknet.railway.sidings import Access, accesses
-from blocknet.railway.track import BUFFER_STOP, Place, Stretch, can_reverse
+from blocknet.railway.track import BUFFER_STOP, Place, Stretch
 from blocknet.railway.train import SETTING_BACK_MS
 
 
@@ -155,7 +155,8 @@ def ended(network: Network, post: str, running: Running) -> Running:
     there in the course of its booked shunt."""
     track, access = network.tracks[post], booked_access(network, post, running)
     stretch = track[running.path[-1]]
-    can_start = stretch.signal or (stretch.end == BUFFER_STOP and can_reverse(track, stretch))
+    can_reverse = Place(post, stretch.name) in network.ways_back
+    can_start = stretch.signal or (stretch.end == BUFFER_STOP and can_reverse)
     is_halt = access is not None and stretch.piece in access.halts
     stabled = is_halt or not (can_start and has_arrived(track, running))
     if access and stretch.piece == access.legs[-1].end:

@@ -151,7 +151,7 @@ class Territory:
             text = f"Train {train.number} stands at {stretch.signal}"
             self.post.note(text, Appears(*self._where(train.number), stretch.signal, train.due_ms))
             if journeys.reverses_at_stop(self.lookout, self.trains[train.number]):
-                self._driving.reverse(self.trains[train.number])
+                self._driving.turn_back(self.trains[train.number])
         return must_watch
 
     def _remove(self, number: str) -> None:

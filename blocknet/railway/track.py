@@ -5,6 +5,7 @@ A piece of track that is run over both ways is two stretches, each the other's `
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Final, NamedTuple
 
 from blocknet.apparatus.parts import NORMAL, REVERSED
@@ -79,22 +80,47 @@ class Stretch:
         return (("", self.to),)
 
 
-def can_reverse(track: Mapping[str, Stretch], stretch: Stretch) -> bool:
-    """Whether a train that stands here has a signal to leave by the other way."""
-    return bool(stretch.opposite and track[stretch.opposite].signal)
+def way_back(stretches: Mapping[Place, Stretch], place: Place) -> tuple[Place, ...]:
+    """For a train that reverses here: from the same piece to the signal that it is to leave by.
+
+    Empty if there is none. No signal protects the run, so it must lie within one platform track.
+    """
+    stretch = stretches[place]
+    if not stretch.opposite:
+        return ()
+    way = [Place(place.post, stretch.opposite)]
+    if stretches[way[0]].signal:
+        return tuple(way)
+    if not (stretch.signal or stretch.end == BUFFER_STOP):
+        return ()
+    for at in way:
+        here = stretches[at]
+        if not here.opposite or here.direction == stretch.direction:
+            return ()
+        other = stretches[Place(at.post, here.opposite)]
+        if here.points or here.crosses or here.section or other.section:
+            return ()
+        if other.signal and other is not stretch:  # a second train could be let in as far as that
+            return ()
+        if here.signal:
+            return tuple(way) if sum(a.post != b.post for a, b in pairwise(way)) < 2 else ()
+        if here.to and here.to not in way:
+            way.append(here.to)
+    return ()
 
 
-def is_stopping_place(post: str, track: Mapping[str, Stretch], stretch: Stretch) -> bool:
+def is_stopping_place(stretches: Mapping[Place, Stretch], place: Place) -> bool:
     """A booked stop is made at the post's last signal, or at the buffer stop of a platform."""
 
-    def holds_trains(here: Stretch) -> bool:
-        is_platform = here.end == BUFFER_STOP and (here.track or can_reverse(track, here))
+    def holds_trains(at: Place) -> bool:
+        here = stretches[at]
+        is_platform = here.end == BUFFER_STOP and (here.track or way_back(stretches, at))
         return bool(here.signal or is_platform)
 
-    ahead = [stretch]
-    for here in ahead:
-        if here is not stretch and holds_trains(here):
+    ahead = [place]
+    for at in ahead:
+        if at != place and holds_trains(at):
             return False
-        onward = (track[to.stretch] for _, to in here.legs if to and to.post == post)
+        onward = (to for _, to in stretches[at].legs if to and to.post == place.post)
         ahead += [each for each in onward if each not in ahead]
-    return holds_trains(stretch)
+    return holds_trains(place)

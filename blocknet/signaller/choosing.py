@@ -10,7 +10,6 @@ from typing import Final
 from blocknet.post.machine import Post
 from blocknet.railway.journeys import ends_at_signal, turns_back
 from blocknet.railway.sidings import why_siding_taken
-from blocknet.railway.track import Place
 from blocknet.railway.train import Sighting
 from blocknet.signaller.occupation import left_blocked
 from blocknet.signaller.outlook import Outlook
@@ -107,7 +106,7 @@ def first_open(view: Outlook, routes: list[Route], seen: Sighting) -> Route | No
 def why_taken(view: Outlook, route: Route, seen: Sighting) -> str:
     network, end = view.post.network, route.end
     if seen.booking.shunt and turns_back(network, end, seen.booking, view.length_of(seen)):
-        end = Place(end.post, network.stretches[end].opposite)
+        end = network.ways_back[end][-1]
     return view.why_not_empty(route) or why_siding_taken(network, end, seen, view.trains)
 
 

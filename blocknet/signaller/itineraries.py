@@ -7,7 +7,7 @@ from typing import NamedTuple
 from blocknet.apparatus.parts import REVERSED
 from blocknet.layout.model import Layout
 from blocknet.railway.crossings import is_running_line
-from blocknet.railway.track import BUFFER_STOP, Place, can_reverse
+from blocknet.railway.track import BUFFER_STOP, Place
 from blocknet.signaller.routes import Route, Signal, why_no_route
 from blocknet.signaller.survey import Use, survey
 
@@ -28,7 +28,9 @@ def itineraries(layout: Layout) -> list[Itinerary]:
             is_endless = _run_out(layout, uses, taken)
             taken.update(each for _, each in uses)
             turns = pairwise(uses)
-            stops = (s.post for (_, r), (s, _) in turns if r.ends_at_signal and r.end != s.place)
+            stops = (
+                r.end.post for (_, r), (s, _) in turns if r.ends_at_signal and r.end != s.place
+            )
             ahead = _signal_at(layout, uses[-1][1].end)
             if not ahead or ahead.routes:  # or else `dead_ends` tells of that signal
                 found.append(Itinerary(tuple(uses), tuple(stops), is_endless))
@@ -128,7 +130,7 @@ def _reached(layout: Layout) -> dict[Signal, Use | None]:
             may_stop = route.end in network.stopping_places
             if end.signal and network.comes_round(route.end):
                 continue  # a train that can run on does not reverse
-            if may_stop and can_reverse(network.tracks[route.end.post], end):
-                back = _signal_at(layout, Place(route.end.post, end.opposite))
+            if may_stop and route.end in network.ways_back:
+                back = _signal_at(layout, network.ways_back[route.end][-1])
                 turned += [(back, (signal, route))] if back else []
     return reached

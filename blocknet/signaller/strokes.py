@@ -6,7 +6,7 @@ from blocknet.apparatus import button
 from blocknet.apparatus.field import DOWN, TEETH, UP
 from blocknet.railway.bulletin import DUE
 from blocknet.railway.journeys import ends_at
-from blocknet.railway.track import Place, can_reverse
+from blocknet.railway.track import Place
 from blocknet.signaller import occupation
 from blocknet.signaller.outlook import Move, Moves, Outlook, stuck, wait
 from blocknet.signaller.regress import Held, Plan, PlannedMove
@@ -80,7 +80,8 @@ def trouble(view: Outlook) -> str:
         is_left = not (running.stands_until_ms or running.shunt_to or running.stabled)
         if is_left and running.stands_at_end(track):
             stretch = track[running.path[-1]]
-            can_leave = can_reverse(track, stretch) and running.stands_on(track)
+            can_reverse = Place(view.post.name, stretch.name) in view.post.network.ways_back
+            can_leave = can_reverse and running.stands_on(track)
             if not (can_leave or ends_at(view.post.name, stretch, running.train)):
                 return f"Train {number} can get no further than {stretch.piece}: shunt it back."
     for name in (*box.fields, *box.button_locks, *box.relays, *box.levers):

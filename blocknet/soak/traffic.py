@@ -14,7 +14,7 @@ from blocknet.post.machine import Post
 from blocknet.railway.booking import Booking
 from blocknet.railway.journeys import journey
 from blocknet.railway.movements import Arrives, Handed, Passes
-from blocknet.railway.track import Place, Stretch, can_reverse
+from blocknet.railway.track import Place, Stretch
 from blocknet.railway.train import MAX_LENGTH_M
 
 _AS_THEY_ARE: Final[Mapping[str, Box]] = {}
@@ -84,7 +84,7 @@ def _words_for(layout: Layout, place: Place, stretch: Stretch) -> str:
 def _returns(layout: Layout, entry: Place) -> Iterator[str]:
     network = layout.network
     for stop, track in network.tracks.items():
-        if any(s.signal and can_reverse(track, s) for s in track.values()):
+        if any(s.signal and (stop, s.name) in network.ways_back for s in track.values()):
             for to in network.tracks:
                 found = journey(network, entry, Booking(via=(stop,), to=to), MAX_LENGTH_M)
                 if found and found.reversals:

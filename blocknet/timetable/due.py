@@ -211,7 +211,8 @@ def _time_at(
         if not turns and (index or run_m > train.length_m / 2):
             time_ms += 1000 * run_m / top_ms + stands * starting_ms
             stands = False
-        if place.post in stops and place in layout.network.stopping_places:
+        has_turned = not index and place in layout.network.runs_up
+        if place.post in stops and (has_turned or place in layout.network.stopping_places):
             time_ms = max(time_ms + (not stands) * (braking_ms + DWELL_MS), stops.pop(place.post))
             stands = True
     return time_ms

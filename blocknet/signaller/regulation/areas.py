@@ -52,9 +52,10 @@ def areas(layout: Layout) -> Mapping[str, Area]:
 
 
 def _taken_at_ends(bits: Bits) -> dict[Route, int]:
-    """What the longest train takes up at the end of each route."""
+    """What the longest train takes up at the end of each route, if it reverses there too."""
     return {
         route: bits.taken_by(bits.under((signal.place, *route.way.path), MAX_LENGTH_M))
+        | bits.of(bits.network.ways_back.get(route.end, ()))
         for signal in bits.signals.values()
         for route in signal.routes
     }
@@ -65,6 +66,8 @@ def _waits(bits: Bits, taken: Mapping[Route, int]) -> dict[int, int]:
     at_signal = {place: bits.of([place]) for place in bits.signals}
     for route in (route for route in taken if route.end in at_signal):
         at_signal[route.end] |= taken[route]
+    for way in bits.network.runs_up.values():
+        at_signal[way[-1]] |= bits.of(way)
     waits: dict[int, int] = defaultdict(int)
     for place, signal in bits.signals.items():
         needs = bits.needed_for(each for route in signal.routes for each in route.way.path)

@@ -8,6 +8,7 @@ from blocknet.post.machine import Post
 from blocknet.railway import bulletin
 from blocknet.railway.bulletin import TrainReport
 from blocknet.railway.driving import DWELL_MS
+from blocknet.railway.journeys import run_up
 from blocknet.railway.running import Running
 from blocknet.railway.shunting import booked_access
 from blocknet.railway.track import Place
@@ -70,11 +71,13 @@ class Reports:
             return bulletin.ASIDE, under, inf
         if running.shunt_to or running.stabled:
             return self._shunted(running, under)
-        path = self._to_next_signal(running, under)
+        # The post that it is to go back to may still be saying that it has had this train.
+        has_turned = run_up(post.territory.lookout, running)
+        path = under if has_turned else self._to_next_signal(running, under)
         if train.mishap in ("stalls", "overran"):
             return bulletin.STALLED, path, inf
         stops_ms = dict(train.stops).get(path[-1].post)
-        if stops_ms is None or path[-1] not in post.network.stopping_places:
+        if stops_ms is None or not (has_turned or path[-1] in post.network.stopping_places):
             return bulletin.RUNNING, path, running.stands_until_ms
         has_drawn_up = running.waiting_at or running.stands_until_ms
         return (

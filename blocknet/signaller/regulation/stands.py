@@ -11,10 +11,8 @@ from typing import Final, NamedTuple
 from blocknet.railway import journeys
 from blocknet.railway.booking import Booking
 from blocknet.railway.bulletin import ONTO, Reserved
-from blocknet.railway.running import STAND_OFF_M
 from blocknet.railway.sidings import accesses, dead_ends_for
-from blocknet.railway.track import BUFFER_STOP, Place, can_reverse
-from blocknet.railway.train import Train
+from blocknet.railway.track import Place
 from blocknet.signaller.preference import Preference
 from blocknet.signaller.regulation.areas import Area
 from blocknet.signaller.routes import Route
@@ -151,7 +149,8 @@ class InSiding(Stand):
     def _advances(self) -> Iterator[Advance]:
         there = arriving(self.area, (self.place,), self.traits)
         reserved = (Reserved(str(self.place), ONTO),)
-        yield Advance(reserved, self.needs, there.takes, there)
+        way_back = there.takes if there.place != self.place else 0
+        yield Advance(reserved, self.needs | way_back, there.takes, there)
 
 
 def is_inside(stand: Stand) -> bool:
@@ -161,7 +160,10 @@ def is_inside(stand: Stand) -> bool:
 
 
 def arriving(area: Area, path: Sequence[Place], traits: Traits) -> Stand:
-    """A train that comes to the end of a path, and has turned round if it is to."""
+    """A train that comes to the end of a path, and has turned round if it is to.
+
+    It then takes all the platform back to its signal, for nobody can hold it short of that.
+    """
     return _arriving(area, area.bits.under(path, traits.length_m), traits)
 
 
@@ -171,11 +173,9 @@ def _arriving(area: Area, under: tuple[Place, ...], traits: Traits) -> Stand:
     if (shunt := booking.shunt) and place == (shunt.post, shunt.start):
         takes = bits.taken_by(under) | bits.of(dead_ends_for(bits.network, shunt))
         return BeforeShunt(area, place, takes, traits)
-    if _reverses(area, place, traits):
-        back = Place(place.post, bits.network.stretches[place].opposite)
-        left = journeys.left_beyond(bits.network, [place], booking)
-        return _arriving(area, (back,), traits._replace(booking=left))
     left = journeys.left_beyond(bits.network, [place], booking)
+    if journeys.reverses_at(bits.network, place, booking, traits.length_m):
+        return _arriving(area, bits.network.ways_back[place], traits._replace(booking=left))
     if place in bits.signals and not journeys.ends_at_signal(bits.network, place, left):
         return AtSignal(area, under, traits)
     return Stand(area, place, bits.taken_by(under), traits)
@@ -194,19 +194,6 @@ def due(area: Area, entry: Place, traits: Traits) -> Stand:
 @lru_cache(maxsize=1024)
 def left_to_a_person(area: Area, place: Place, takes: int) -> Stand:
     return Stand(area, place, takes, Traits(Booking(), 0.0))
-
-
-def _reverses(area: Area, place: Place, traits: Traits) -> bool:
-    network, booking = area.bits.network, traits.booking
-    stretch = network.stretches[place]
-    fits = traits.length_m + STAND_OFF_M <= stretch.length_m
-    if not (fits and can_reverse(network.tracks[place.post], stretch)):
-        return False
-    if stretch.end == BUFFER_STOP:
-        train = Train("", stretch.direction, track=booking.text)
-        left = journeys.left_beyond(network, [place], booking)
-        return not journeys.ends_at(place.post, stretch, train._replace(track=left.text))
-    return journeys.turns_back(network, place, booking, traits.length_m)
 
 
 def _joined(first: Advance, on: Advance) -> Advance:

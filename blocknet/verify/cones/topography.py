@@ -6,7 +6,7 @@ from heapq import heappop, heappush
 from math import inf
 
 from blocknet.railway.network import Network
-from blocknet.railway.track import BUFFER_STOP, DIRECTIONS, Place, can_reverse
+from blocknet.railway.track import BUFFER_STOP, DIRECTIONS, Place
 
 Joint = tuple[Place, Place]  # from and to
 
@@ -23,10 +23,9 @@ class Topography:
         self._led_to = {at: end for end, leads in self.leads.items() for at in (*leads, end)}
         # Where a train can reverse, and the stretch that it is then on.
         self.turns = {
-            place: Place(place.post, stretch.opposite)
-            for place, stretch in track.items()
-            if can_reverse(network.tracks[place.post], stretch)
-            and (stretch.end == BUFFER_STOP or place in network.stopping_places)
+            place: way[0]
+            for place, way in network.ways_back.items()
+            if track[place].end == BUFFER_STOP or place in network.stopping_places
         }
         # Where a train can be taken off.
         self.last_stops = network.last_stops | {p for p, s in track.items() if s.end == BUFFER_STOP}
