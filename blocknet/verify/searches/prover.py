@@ -16,7 +16,7 @@ from blocknet.verify.cones.cut import Cut, Cutter, Site
 from blocknet.verify.cones.lemmas import ANYTHING, Lemma
 from blocknet.verify.cones.shapes import renamed, shape
 from blocknet.verify.cones.web import Cone, Web
-from blocknet.verify.cones.widening import widenings
+from blocknet.verify.cones.widening import widenings, with_consents
 from blocknet.verify.models.exact import Delayed, Immediate
 from blocknet.verify.models.model import Model
 from blocknet.verify.models.stepper import Stepper
@@ -78,6 +78,10 @@ class Prover:
                 return Settled(greater, Grain.WHOLE)
         if hazard.kind in MEETINGS and self._is_proved(hazard, cone):
             return Settled(cone, Grain.WHOLE)
+        if hazard.kind == "platform":
+            guesses = with_consents(self.web, cone, Place(hazard.post, hazard.name))
+            if wider := self._first_proved(hazard, guesses):
+                return Settled(wider, Grain.WHOLE)
         growth = [cone]
         while True:
             grain, found = Grain.WHOLE, self._glance(hazard, cone)
@@ -125,7 +129,10 @@ class Prover:
 
     def _guessed(self, hazard: Hazard, cone: Cone) -> Cone | None:
         """A wider cone in which it is soon proved, for where the way to each alarm is long."""
-        for wider in widenings(self.web, cone):
+        return self._first_proved(hazard, widenings(self.web, cone))
+
+    def _first_proved(self, hazard: Hazard, guesses: list[Cone]) -> Cone | None:
+        for wider in guesses:
             if len(wider) <= LARGE_CONE and (hazard, wider) not in self._too_dear:
                 with self.budget.at_most(GUESS_STATES):
                     if self._is_proved(hazard, wider):
