@@ -116,6 +116,6 @@ def _faults(shift, booked):
         return f"trains {', '.join(left)} never arrived: {shift.hints()}"
     ends = {event.data["train"]: event.post for event in shift.trains("gone")}
     for _, command in booked:
-        if ends.get(command.item, command.train.booking.to) != command.train.booking.to:
+        if command.item in ends and f" to {ends[command.item]} " not in command.line:
             return f"{command.line} left at {ends[command.item]}"
     return ""
