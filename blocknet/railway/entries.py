@@ -16,6 +16,7 @@ from blocknet.railway import journeys, shunting
 from blocknet.railway.lookout import Lookout
 from blocknet.railway.messages import WayOpen
 from blocknet.railway.running import Running
+from blocknet.railway.sidings import why_siding_taken
 from blocknet.railway.surroundings import Surroundings, may_be_entered
 from blocknet.railway.track import Place
 from blocknet.railway.train import Sighting, Train
@@ -77,7 +78,7 @@ class Entries:
         claim = self.claims.pop(entry, None)
         if self._is_taken(place) or not all(map(post.is_linked, peers)):
             return False
-        if not (train.is_out_of_turn or post.has_room(train, entry)):
+        if not (train.is_out_of_turn or self._has_room(train, place)):
             return False
         if peers and (claim is None or claim.sighting.number != train.number):
             claim = self.claims[entry] = Claim(train.sighting(place, place, waiting=True), {})
@@ -86,6 +87,16 @@ class Entries:
             self.claims[entry] = claim
             return False
         return True
+
+    def _has_room(self, train: Train, entry: Place) -> bool:
+        """It must not wait there for a siding whose train has to come back that way."""
+        post, track = self._post, self._lookout.track
+        if train.booking.shunt:
+            here = [running.sighting(post.name, track) for running in self._trains.values()]
+            seen = train.sighting(entry, entry)
+            if why_siding_taken(post.network, entry, seen, here, train.length_m):
+                return False
+        return post.has_room(train, entry.stretch)
 
     def _is_taken(self, entry: Place) -> bool:
         track, reached = self._lookout.track, self._reached()

@@ -10,6 +10,7 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from blocknet.railway.booking import Shunt
+from blocknet.railway.journeys import turns_back
 from blocknet.railway.network import Lie, Network
 from blocknet.railway.running import STAND_OFF_M
 from blocknet.railway.track import BUFFER_STOP, Place, Stretch
@@ -62,11 +63,13 @@ def dead_ends_for(network: Network, shunt: Shunt) -> list[Place]:
 
 
 def why_siding_taken(
-    network: Network, end: Place, seen: Sighting, trains: Sequence[Sighting]
+    network: Network, end: Place, seen: Sighting, trains: Sequence[Sighting], length_m: float
 ) -> str:
     """Why a train may not draw up to `end` for its shunt yet: it would shut in another, which
     has a siding or a headshunt that this one needs."""
     shunt = seen.booking.shunt
+    if shunt and turns_back(network, end, seen.booking, length_m):
+        end = network.ways_back[end][-1]
     if not shunt or end != (shunt.post, shunt.start):
         return ""
     access = accesses(network, shunt.post, shunt.siding)[shunt.start]

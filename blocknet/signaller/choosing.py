@@ -104,10 +104,9 @@ def first_open(view: Outlook, routes: list[Route], seen: Sighting) -> Route | No
 
 
 def why_taken(view: Outlook, route: Route, seen: Sighting) -> str:
-    network, end = view.post.network, route.end
-    if seen.booking.shunt and turns_back(network, end, seen.booking, view.length_of(seen)):
-        end = network.ways_back[end][-1]
-    return view.why_not_empty(route) or why_siding_taken(network, end, seen, view.trains)
+    if (why := view.why_not_empty(route)) or not seen.booking.shunt:
+        return why
+    return why_siding_taken(view.post.network, route.end, seen, view.trains, view.length_of(seen))
 
 
 def is_begun(view: Outlook, route: Route) -> bool:

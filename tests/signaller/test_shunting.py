@@ -125,3 +125,20 @@ def test_a_move_that_waits_at_a_shunting_signal_is_reported_as_not_over(tmp_path
     (tmp_path / "x.scenario").write_text("\n".join(lines))
     assert run(["run", str(tmp_path / "x.scenario")]) == 1
     assert "still being shunted to siding" in capsys.readouterr().out
+
+
+def test_no_train_is_put_on_to_wait_for_a_siding_where_the_one_in_it_must_come_back():
+    shift = Shift("terminus")
+    shift.do("T", "train 2 up shunt T", "train 4 up shunt T")
+    shift.finish()
+    assert [event.data["train"] for event in shift.trains("gone")] == ["2", "4"]
+
+
+def test_a_siding_is_not_locked_up_behind_one_train_while_another_needs_its_key():
+    shift = Shift("terminus")
+    shift.do("T", "train 2 up shunt T")
+    shift.until("passes", "2")
+    shift.do("A", "train 1 down shunt T", "manual", "pull down-exit")
+    shift.until("handed", "1")
+    shift.do("A", "auto")
+    assert len(shift.finish().moves("T", "take")) < 20
