@@ -88,12 +88,6 @@ class Reachable:
 
         return paths(self._root)
 
-    def count(self) -> int:
-        counts = [1]
-        for arcs in self._nodes[1:]:  # a node is made after those below it
-            counts.append(sum(counts[rest] for _, rest in arcs))
-        return counts[self._root]
-
     def _node(self, arcs: _Arcs) -> int:
         key = tuple(sorted(arcs.items()))
         node = self._numbers.setdefault(key, len(self._nodes))
