@@ -119,7 +119,6 @@ class Strokes:
     """Circuits that share a field, a button or a contact box. States are numbered from 0."""
 
     def __init__(self, sites: Sequence[Site]) -> None:
-        self.sites = sites
         self.index = {site.name: index for index, site in enumerate(sites)}
         self._steppers = [_BareStepper(site, Grain.DELAYED) for site in sites]
         self._ends = [(i, wire) for i, site in enumerate(sites) for wire in site.box.wires]
