@@ -27,7 +27,6 @@ from blocknet.railway.movements import (
     Waits,
 )
 from blocknet.railway.network import Way
-from blocknet.railway.track import Place
 from blocknet.signaller.precedence import clash
 from blocknet.signaller.survey import survey
 
@@ -197,8 +196,7 @@ class DelayWatch:
             signal = line.standing[train]
             if signal is None:
                 return INCIDENT
-            place = Place(signal.post, line.signals[signal].name)
-            visit = Visit(train, place, self._passed[train, str(signal)])
+            visit = Visit(train, line.place_of(signal), self._passed[train, str(signal)])
             way = self._taken.get(visit) or line.way(signal)
             others = (other for other in self._in_the_way(signal, way) if other != train)
             other, held = next(others, None), self._held.get(train)

@@ -107,9 +107,13 @@ class Hindsight:
             ends.append(end := onward)
         return ends
 
+    def place_of(self, signal: PostPart) -> Place:
+        """The stretch at whose far end it stands."""
+        return Place(signal.post, self.signals[signal].name)
+
     def way(self, signal: PostPart) -> Way:
         """As the points lie now."""
-        place = Place(signal.post, self.signals[signal].name)
+        place = self.place_of(signal)
         return way_as_set(self.layout.network, place, lambda *p: self.travel[PostPart(*p)] > 50)
 
     def ahead(self, signal: PostPart) -> PostPart | None:
@@ -193,13 +197,13 @@ class Hindsight:
             case Appears() | Waits():
                 self.before[signal].add(train)
                 self.standing[train] = signal
-                self.whereabouts.places[train] = Place(event.post, self.signals[signal].name)
+                self.whereabouts.places[train] = self.place_of(signal)
             case Reverses() if train not in self.shunted:
                 self._stand_at(train, self.whereabouts.turn(train, self.recorded))
             case SetBack() if train in self.shunted:
                 self._stand_at(train, self.whereabouts.places.get(train))
             case Arrives(stretch=on) if section := self._section_to(event.post, direction, on):
-                self.whereabouts.places[train] = Place(event.post, self.signals[section].name)
+                self.whereabouts.places[train] = self.place_of(section)
                 self.before[section].add(train)
             case Divided(part_of=whole) if section := self._section_of(
                 whole, event.post, direction
@@ -232,7 +236,7 @@ class Hindsight:
             case SetBack() if (last := self.passing.get(train)) and last.post == event.post:
                 self._forget(train)
                 self.before[last].add(train)
-                self.whereabouts.places[train] = Place(last.post, self.signals[last].name)
+                self.whereabouts.places[train] = self.place_of(last)
             case Gone() | Removed():
                 self._forget(train)
                 self.whereabouts.places.pop(train, None)

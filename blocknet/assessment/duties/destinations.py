@@ -34,7 +34,7 @@ class Destinations(Duty):
         signal, booking = PostPart(event.post, fact.signal), self._bookings.get(fact.train)
         if not (booking and booking.to):
             return
-        here, path = Place(signal.post, self.line.signals[signal].name), self.line.way(signal).path
+        here, path = self.line.place_of(signal), self.line.way(signal).path
         knows_way = all(place.post in self.line.recorded for place in path[:-1])
         if path and knows_way and not self._leads(path[-1], booking) and self._leads(here, booking):
             end = f"{path[-1].post}.{self.line.layout.network.stretches[path[-1]].piece}"
