@@ -141,8 +141,8 @@ class TrainList:
             if not (train and whole and _is_last(layout, whole[-1], train.booking)):
                 if post.territory.history.get(number) or not post.spec.track:
                     return None  # it goes round with no end, and only its first lap is booked
-            elif earlier := calls[: max(0, len(calls) - 1 - len(_calls(layout, to_come, signal)))]:
-                way = whole[: calls[len(earlier)] + 1]
+            elif (laps_run := len(calls) - 1 - len(_calls(layout, to_come, signal))) > 0:
+                way = whole[: calls[laps_run] + 1]
                 return _time_at(layout, way, train, train.due_ms, 0, True) if train.due_ms else None
         if train and (leaves_ms := dict(train.stops).get(signal.post)):
             return leaves_ms
