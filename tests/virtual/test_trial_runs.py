@@ -6,6 +6,7 @@ from blocknet.cli.main import run
 from blocknet.layout.load import tables_of
 from blocknet.signaller.itineraries import stand_offs
 from blocknet.virtual.trial_runs import try_routes
+from tests.layout.altered import write
 from tests.railway.stations import sources, station
 from tests.signaller import layouts
 
@@ -85,9 +86,7 @@ def test_a_loop_that_no_booking_can_name_is_tried_too():
 
 
 def test_check_exits_with_1_and_says_so(tmp_path, capsys):
-    for file, text in sources("junction", NO_RELEASE).items():
-        (tmp_path / file).parent.mkdir(exist_ok=True)
-        (tmp_path / file).write_text(text)
+    write(tmp_path, sources("junction", NO_RELEASE))
     assert run(["check", str(tmp_path)]) == 1
     said = capsys.readouterr().out
     assert "A train sticks at A.down-exit" in said and "is in order" not in said
