@@ -210,8 +210,7 @@ class PostState:
             self.told_sightings = sightings
             for peer in self.streams:
                 self.send(peer, TrainsInSight(sightings))
-        if self.regulation:
-            self.regulation.publish()
+        self.publish()
 
     def settle(self) -> None:
         """After any change: tell the neighbours of contacts, and report what has moved."""

@@ -38,6 +38,10 @@ class Booking(NamedTuple):
             words.append(f"shunt {shunt.post}.{shunt.siding}.{shunt.start}.{shunt.until_ms}")
         return " ".join((self.track, *words)).strip()
 
+    def shunts_at(self, place: tuple[str, str]) -> bool:
+        """Whether a shunt is still to begin at this stretch's signal."""
+        return self.shunt is not None and place == (self.shunt.post, self.shunt.start)
+
     def ends_at(self, post: str) -> bool:
         """Whether all is done once it stands at the last signal of this post."""
         elsewhere = {*self.via, *dict(self.tracks)} - {post} if self.to == post else True

@@ -62,7 +62,7 @@ class Driving:
             return False
         if post.name in dict(running.train.stops):
             return True
-        places = {str(clash) for place in way for clash in post.network.conflicts(place)}
+        places = post.network.with_conflicts(way)
         here = (other.sighting(post.name, self._track) for other in self._trains.values())
         return any(
             seen.number != running.train.number and places & {seen.stretch, seen.tail_stretch}
@@ -120,7 +120,7 @@ class Driving:
         """It ends its run here, or reverses, or else stays until it is shunted away."""
         stretch = self._track[running.path[-1]]
         can_reverse = Place(self._post.name, stretch.name) in self._post.network.ways_back
-        if journeys.ends_at(self._post.name, stretch, running.train):
+        if journeys.ends_at(self._post.name, stretch, running.train.booking):
             self._end_run(running)
         elif can_reverse and running.stands_on(self._track):
             self.turn_back(running)

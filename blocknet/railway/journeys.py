@@ -18,7 +18,6 @@ from blocknet.railway.lookout import Lookout
 from blocknet.railway.network import Network, Way
 from blocknet.railway.running import STAND_OFF_M, Running
 from blocknet.railway.track import BUFFER_STOP, Place, Stretch
-from blocknet.railway.train import Train
 
 _ANY_EXIT: Final = "(any)"  # in place of a `to`
 
@@ -149,9 +148,8 @@ def is_way_out(stretch: Stretch) -> bool:
     return stretch.end == BUFFER_STOP or not (stretch.end or stretch.to)
 
 
-def ends_at(post: str, stretch: Stretch, train: Train) -> bool:
+def ends_at(post: str, stretch: Stretch, booking: Booking) -> bool:
     """Whether a train at this buffer stop has run its course, as it has at a one-way platform."""
-    booking = train.booking
     is_done = booking.ends_at(post) and not booking.tracks
     return is_done or bool(stretch.track and not stretch.opposite)
 
@@ -173,7 +171,7 @@ def reverses_at_stop(lookout: Lookout, running: Running) -> bool:
 def turns_back(network: Network, place: Place, booking: Booking, length_m: float) -> bool:
     """Whether a train that comes to a stand at this signal is to leave the way it came."""
     stretch = network.stretches[place]
-    if not stretch.opposite or _shunts_first(place, booking):
+    if not stretch.opposite or booking.shunts_at(place):
         return False
     left = booking.left(place.post, stretch.track, booking.via)._replace(track="")
     found = journey(network, place, left, length_m)
@@ -186,8 +184,7 @@ def reverses_at(network: Network, place: Place, booking: Booking, length_m: floa
     if place not in network.ways_back or length_m + STAND_OFF_M > stretch.length_m:
         return False
     if stretch.end == BUFFER_STOP:
-        train = Train("", stretch.direction, track=left_beyond(network, [place], booking).text)
-        return not ends_at(place.post, stretch, train)
+        return not ends_at(place.post, stretch, left_beyond(network, [place], booking))
     return turns_back(network, place, booking, length_m)
 
 
@@ -198,18 +195,16 @@ def run_up(lookout: Lookout, running: Running) -> tuple[Place, ...]:
     return lookout.network.runs_up.get(Place(lookout.post, running.path[-1]), ())
 
 
-def _shunts_first(place: Place, booking: Booking) -> bool:
-    """A stop at the signal where a booked shunt begins is made after that shunt."""
-    return booking.shunt is not None and place == (booking.shunt.post, booking.shunt.start)
-
-
 def ticked_off(lookout: Lookout, running: Running, now_ms: float) -> Running:
-    """Without a booked track that it has reached, and a stop whose time is over."""
+    """Without a booked track that it has reached, and a stop whose time is over.
+
+    A stop at the signal where a booked shunt begins is made after that shunt.
+    """
     train, post = running.train, lookout.post
     is_stopping = train.stops and (
         lookout.stops_at(train, running.waiting_at) or run_up(lookout, running)
     )
-    if is_stopping and not _shunts_first(Place(post, running.path[-1]), train.booking):
+    if is_stopping and not train.booking.shunts_at((post, running.path[-1])):
         stops = tuple(stop for stop in train.stops if stop[0] != post or stop[1] > now_ms)
         train = train._replace(stops=stops)
     if train.track and ((booking := train.booking).tracks or booking.via or booking.is_round_trip):
@@ -298,7 +293,7 @@ def _after(network: Network, path: Iterable[Place], booking: Booking) -> Booking
             booking = booking.left(place.post, number, booking.via)
             if number == booking.track:
                 booking = booking._replace(track="")
-        if (shunt := booking.shunt) and place == (shunt.post, shunt.start):
+        if booking.shunts_at(place):
             booking = booking._replace(shunt=None)
         if place.post in booking.via and place in network.stopping_places:
             booking = booking._replace(via=tuple(p for p in booking.via if p != place.post))

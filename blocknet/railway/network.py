@@ -1,6 +1,6 @@
 """The track of a whole layout as one graph, and the questions that are asked of it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import islice
 from typing import Final, NamedTuple
@@ -40,6 +40,10 @@ class Network:
         stretch = self.stretches[place]
         names = (stretch.name, stretch.opposite, *stretch.crosses)
         return tuple(Place(place.post, name) for name in names if name)
+
+    def with_conflicts(self, places: Iterable[Place]) -> set[str]:
+        """The same for several, named as a sighting names them."""
+        return {str(clash) for place in places for clash in self.conflicts(place)}
 
     def fouls(self, one: Way, other: Way) -> bool:
         """Whether trains on the two could touch."""

@@ -70,12 +70,12 @@ def why_siding_taken(
     shunt = seen.booking.shunt
     if shunt and turns_back(network, end, seen.booking, length_m):
         end = network.ways_back[end][-1]
-    if not shunt or end != (shunt.post, shunt.start):
+    if not (shunt and seen.booking.shunts_at(end)):
         return ""
     access = accesses(network, shunt.post, shunt.siding)[shunt.start]
-    on_its_way = {str(clash) for place in access.path for clash in network.conflicts(place)}
+    on_its_way = network.with_conflicts(access.path)
     for piece in dead_ends_for(network, shunt):
-        inside = set(map(str, network.conflicts(piece)))
+        inside = network.with_conflicts([piece])
         for other in (other for other in trains if other.number != seen.number):
             is_bound = other.booking.shunt and other.booking.shunt[:2] == piece
             if {other.stretch, other.tail_stretch} & (on_its_way if is_bound else inside):

@@ -35,7 +35,7 @@ def why_stays(view: Outlook, signal: Signal, seen: Sighting) -> str:
     """Why a train that comes to a signal has no use for it yet, or none at all."""
     if seen.is_shunted:
         return f"Train {seen.number} is being shunted, and is not coming to {signal.name} yet."
-    if (shunt := seen.booking.shunt) and signal.place == (shunt.post, shunt.start):
+    if (shunt := seen.booking.shunt) and seen.booking.shunts_at(signal.place):
         return (
             f"Keep {signal.name} at stop: train {seen.number} is to be shunted to {shunt.siding}."
         )
@@ -48,9 +48,9 @@ def why_stays(view: Outlook, signal: Signal, seen: Sighting) -> str:
 
 def goes_no_further(view: Outlook, signal: Signal, seen: Sighting) -> bool:
     """Whether the train is to reverse at this signal, to be shunted from it, or to end there."""
-    network, shunt = view.post.network, seen.booking.shunt
+    network = view.post.network
     return (
-        (shunt is not None and signal.place == (shunt.post, shunt.start))
+        seen.booking.shunts_at(signal.place)
         or turns_back(network, signal.place, seen.booking, view.length_of(seen))
         or ends_at_signal(network, signal.place, seen.booking)
     )
@@ -133,11 +133,15 @@ def is_being_released(view: Outlook, part: RouteShare) -> bool:
     return f"used {part.lock}" in view.memo or f"sought {part.lock}" in view.memo
 
 
+def permits_in_hand(view: Outlook, route: Route) -> list[bool]:
+    """For each permit that we need for a route, whether it has been given and not yet used."""
+    permits = (permit for part in our_parts(view, route) for permit in part.permits)
+    return [view.box.fields[name].rod_up and f"used {name}" not in view.memo for name in permits]
+
+
 def _is_given(view: Outlook, route: Route) -> bool:
-    permits = [permit for part in our_parts(view, route) for permit in part.permits]
-    return bool(permits) and all(
-        view.box.fields[permit].rod_up and f"used {permit}" not in view.memo for permit in permits
-    )
+    in_hand = permits_in_hand(view, route)
+    return bool(in_hand) and all(in_hand)
 
 
 def _is_shut_out(view: Outlook, route: Route) -> bool:

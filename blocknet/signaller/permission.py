@@ -177,7 +177,9 @@ def _how_to_take_back(view: Outlook, field: str) -> str:
 def _why_in_use(view: Outlook, field: str) -> str:
     """Not every layout has contacts that see to this."""
     for signal, route in view.own.permissions[field]:
-        if number := view.train_on({*route.path[-2:], *_last_two(view, route)}):
+        if number := view.train_on(
+            {*route.path[-2:], *view.post.network.with_conflicts(route.way.path[-2:])}
+        ):
             return f"train {number} is on the single line"
         if view.shunted.intersection(route.path[-2:]):
             return "a shunting move needs the single line"
@@ -193,10 +195,6 @@ def _why_in_use(view: Outlook, field: str) -> str:
         if view.box.spec.fields[end].blocked_at_rest and not view.box.fields[end].latched:
             return f"{end} is not yet blocked"
     return ""
-
-
-def _last_two(view: Outlook, route: Route) -> list[str]:
-    return [str(p) for place in route.way.path[-2:] for p in view.post.network.conflicts(place)]
 
 
 def _needed_beyond(view: Outlook, field: str) -> list[str]:

@@ -18,7 +18,7 @@ from blocknet.railway.track import Place
 from blocknet.railway.train import Sighting
 from blocknet.signaller import occupation
 from blocknet.signaller.assumptions import Assumptions
-from blocknet.signaller.choosing import allowed, first_open, is_begun, our_parts, why_stays
+from blocknet.signaller.choosing import allowed, first_open, is_begun, permits_in_hand, why_stays
 from blocknet.signaller.outlook import Outlook
 from blocknet.signaller.regress import Held, Plan
 from blocknet.signaller.routes import Route, Signal
@@ -35,8 +35,10 @@ def goes_before(view: Outlook, signal: Signal, route: Route, seen: Sighting) -> 
         ours, theirs = _rank(signal, route, seen), _rank(other, its_route, its_train)
         yields = theirs < ours
         if occupation.is_for_good(layout, its_route) or occupation.is_for_good(layout, route):
-            yields = theirs[1:] < ours[1:] or not seen.waiting or _has_permit(view, its_route)
-            yields = yields and not _has_permit(view, route)
+            yields = (
+                theirs[1:] < ours[1:] or not seen.waiting or any(permits_in_hand(view, its_route))
+            )
+            yields = yields and not any(permits_in_hand(view, route))
         if (
             yields
             and not why_stays(view, other, its_train)
@@ -54,11 +56,6 @@ def why_not_give(view: Outlook, signal: Signal, route: Route) -> str:
     unseen = Sighting("", "", "", "", False, "", 0.0)
     first = goes_before(view, signal, route, view.train_for(signal) or unseen)
     return first and f"it could not be taken back, and train {first} may go first"
-
-
-def _has_permit(view: Outlook, route: Route) -> bool:
-    permits = (permit for part in our_parts(view, route) for permit in part.permits)
-    return any(view.box.fields[p].rod_up and f"used {p}" not in view.memo for p in permits)
 
 
 def _lacks_nothing(view: Outlook, signal: Signal, route: Route) -> bool:

@@ -17,6 +17,7 @@ from blocknet.apparatus.box import Box
 from blocknet.apparatus.parts import NORMAL, REVERSED, BoxSpec, Parts, WireSpec
 from blocknet.apparatus.refusal import Refusal
 from blocknet.layout.model import Layout
+from blocknet.railway.circles import reached
 from blocknet.railway.crossings import is_running_line
 from blocknet.railway.network import Network, Way
 from blocknet.railway.running import STAND_OFF_M
@@ -149,13 +150,9 @@ def find_signal(layout: Layout, at: Place) -> Signal:
 @lru_cache(maxsize=8)
 def _running_track(network: Network) -> frozenset[Place]:
     """All that lies beyond some signal, as a siding that trails into the line does not."""
-    pending = [place for place, stretch in network.stretches.items() if stretch.signal]
-    reached = set(pending)
-    for place in pending:
-        onward = {to for _, to in network.stretches[place].legs if to} - reached
-        reached |= onward
-        pending += onward
-    return frozenset(reached)
+    stretches = network.stretches
+    ahead = {place: [to for _, to in stretch.legs if to] for place, stretch in stretches.items()}
+    return frozenset(reached(ahead, *(place for place in stretches if stretches[place].signal)))
 
 
 @lru_cache(maxsize=64)

@@ -29,7 +29,7 @@ def shunt_trains(view: Outlook) -> Moves:
     post, trains = view.post, view.post.territory.trains
     for running in trains.values():
         if kept := shunting.track_kept(post.network, post.name, running):
-            view.shunted.update(_with_conflicts(view, kept))
+            view.shunted.update(view.post.network.with_conflicts(kept))
     for running in [running for running in trains.values() if running.shunt_to]:
         yield from _protect(view, running)
     done_with = []
@@ -66,7 +66,7 @@ def _fetch(view: Outlook, number: str, access: Access, until_ms: float) -> Moves
 
 
 def _begin(view: Outlook, number: str, access: Access, legs: Sequence[Leg]) -> Moves:
-    if view.shunted & _with_conflicts(view, access.path):
+    if view.shunted & view.post.network.with_conflicts(access.path):
         yield wait(f"Train {number} cannot be shunted yet: another shunting move is in the way.")
     else:
         yield from _move(view, number, legs)
@@ -86,7 +86,7 @@ def _move(view: Outlook, number: str, legs: Sequence[Leg]) -> Moves:
         yield wait(f"Train {number} cannot be shunted to {piece} yet: {held.refusal.why}")
         return
     view.claimed.update(lever for lever, _ in levers)
-    view.shunted.update(_with_conflicts(view, path))
+    view.shunted.update(view.post.network.with_conflicts(path))
     if plan.steps:
         yield strokes.step(view, plan.steps[0], f"to shunt train {number} to {piece}")
     elif refusal := view.post.territory.why_not_shunt(number, piece):
@@ -104,7 +104,7 @@ def _why_not_halt(view: Outlook, number: str, legs: Sequence[Leg]) -> str:
     post = view.post
     access = shunting.booked_access(post.network, post.name, post.territory.trains[number])
     came_by = access and post.spec.track[access.start].opposing
-    halts = _with_conflicts(view, (Place(post.name, leg.end) for leg in legs[:-1]))
+    halts = view.post.network.with_conflicts(Place(post.name, leg.end) for leg in legs[:-1])
     for signal in view.own.signals.values():
         for route in signal.routes:
             is_entered = route.way.section not in (None, came_by) and halts.intersection(route.path)
@@ -115,7 +115,9 @@ def _why_not_halt(view: Outlook, number: str, legs: Sequence[Leg]) -> str:
 
 def _why_not_enter(view: Outlook, number: str, route: Route) -> str:
     peer, box = route.end.post, view.box
-    beyond = _with_conflicts(view, (place for place in route.way.path if place.post == peer))
+    beyond = view.post.network.with_conflicts(
+        place for place in route.way.path if place.post == peer
+    )
     if (other := view.train_on(beyond)) and other != number:
         return f"train {other} is in the section to {peer}"
     for field in route.line_fields:
@@ -170,7 +172,7 @@ def _protect(view: Outlook, running: Running) -> Moves:
         return
     names = (*move.stretches, *running.spans(track))
     places = [Place(post.name, name) for name in names]
-    view.shunted.update(_with_conflicts(view, places))
+    view.shunted.update(view.post.network.with_conflicts(places))
     view.claimed.update(track[name].points for name in names)
     discs = (stretch.shunt_signal for stretch in track.values() if stretch.shunt_signal)
     view.claimed.update(disc for disc in discs if view.box.levers[disc].clear)
@@ -204,10 +206,6 @@ def _clear_disc(view: Outlook, disc: str, number: str) -> Move:
     return wait(why)
 
 
-def _with_conflicts(view: Outlook, places: Iterable[Place]) -> set[str]:
-    return {str(clash) for place in places for clash in view.post.network.conflicts(place)}
-
-
 def _is_idle(view: Outlook, signal: Signal, number: str) -> bool:
     """One of ours at stop, with no other train for it. A route locked for it only holds points."""
     if signal.post != view.post.name or view.box.levers[signal.name].travel:
@@ -217,7 +215,7 @@ def _is_idle(view: Outlook, signal: Signal, number: str) -> bool:
 
 
 def _why_not_free(view: Outlook, number: str, path: Iterable[Place]) -> str:
-    places, territory = _with_conflicts(view, path), view.post.territory
+    places, territory = view.post.network.with_conflicts(path), view.post.territory
     for seen in view.trains:
         if seen.number != number and (seen.stretch in places or seen.tail_stretch in places):
             return f"train {seen.number} is in the way"

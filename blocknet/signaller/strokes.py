@@ -82,7 +82,7 @@ def trouble(view: Outlook) -> str:
             stretch = track[running.path[-1]]
             can_reverse = Place(view.post.name, stretch.name) in view.post.network.ways_back
             can_leave = can_reverse and running.stands_on(track)
-            if not (can_leave or ends_at(view.post.name, stretch, running.train)):
+            if not (can_leave or ends_at(view.post.name, stretch, running.train.booking)):
                 return f"Train {number} can get no further than {stretch.piece}: shunt it back."
     for name in (*box.fields, *box.button_locks, *box.relays, *box.levers):
         if not box.is_sealed(name):

@@ -26,6 +26,9 @@ class Area:
     signals: frozenset[Place]  # that have such a route
     watched: frozenset[Place]  # where a train is reported
 
+    def has(self, place: Place) -> bool:
+        return bool(self.bits.of([place]) & self.pieces)
+
 
 @lru_cache(maxsize=8)
 def areas(layout: Layout) -> Mapping[str, Area]:
@@ -101,9 +104,9 @@ def _area(
     routes = [route for signal in signals for route in signal.routes if taken[route] & pieces]
     leading_in = [signal for signal in signals if not set(signal.routes).isdisjoint(routes)]
     watched = {place for place in own if bits.of([place]) & pieces}
+    inner = {place.post for place in watched}
     watched.update(place for route in routes for place in (route.end, *route.way.path))
     watched.update(bits.places[name] for signal in leading_in for name in signal.approach)
-    inner = {place.post for place in own if bits.of([place]) & pieces}
     candidates = (name for name in layout.posts if name in inner)
     return Area(
         min(candidates, key=lambda name: _furthest(layout, name, posts)),

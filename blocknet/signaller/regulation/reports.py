@@ -47,7 +47,7 @@ class Reports:
             entry = Place(post.name, name)
             if train.due_ms > post.now_ms:
                 break
-            if entry not in entries and area.bits.of([entry]) & area.pieces:
+            if entry not in entries and area.has(entry):
                 entries.add(entry)
                 yield self._report(train, bulletin.DUE, [entry], 0.0)
 

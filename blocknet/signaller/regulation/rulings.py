@@ -48,7 +48,7 @@ class Rulings:
         return self.area is not None and route in self.area.routes
 
     def regulates_place(self, place: Place) -> bool:
-        return self.area is not None and bool(self.area.bits.of([place]) & self.area.pieces)
+        return self.area is not None and self.area.has(place)
 
     def route_for(self, number: str, signal: Place) -> Route | None:
         found = (each for each in self._reserved(number) if each.at == str(signal))

@@ -155,8 +155,7 @@ class InSiding(Stand):
 
 def is_inside(stand: Stand) -> bool:
     """A siding counts with the signal that it is worked from."""
-    area = stand.area
-    return bool((stand.takes | area.bits.of([stand.place])) & area.pieces)
+    return bool(stand.takes & stand.area.pieces) or stand.area.has(stand.place)
 
 
 def arriving(area: Area, path: Sequence[Place], traits: Traits) -> Stand:
@@ -170,7 +169,7 @@ def arriving(area: Area, path: Sequence[Place], traits: Traits) -> Stand:
 @lru_cache(maxsize=8192)
 def _arriving(area: Area, under: tuple[Place, ...], traits: Traits) -> Stand:
     bits, place, booking = area.bits, under[-1], traits.booking
-    if (shunt := booking.shunt) and place == (shunt.post, shunt.start):
+    if (shunt := booking.shunt) and booking.shunts_at(place):
         takes = bits.taken_by(under) | bits.of(dead_ends_for(bits.network, shunt))
         return BeforeShunt(area, place, takes, traits)
     left = journeys.left_beyond(bits.network, [place], booking)
