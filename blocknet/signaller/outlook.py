@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from blocknet.post.machine import Post
 from blocknet.railway.journeys import ends_at_signal
-from blocknet.railway.lookout import Lookout
 from blocknet.railway.train import Sighting
 from blocknet.signaller.regulation.rulings import Rulings
 from blocknet.signaller.routes import Route, Signal
@@ -54,10 +53,6 @@ class Outlook:
         return Rulings(self.post)
 
     @cached_property
-    def lookout(self) -> Lookout:
-        return Lookout(self.post.name, self.post.network, self.box, self.post.territory.orders)
-
-    @cached_property
     def under_trains(self) -> dict[str, str]:
         """Each place of ours that any part of a train is on, with that train."""
         territory = self.post.territory
@@ -70,7 +65,8 @@ class Outlook:
     @cached_property
     def open_ways(self) -> set[str]:
         """Where trains can get to with no further move of ours."""
-        return set(map(str, self.lookout.open_ways(self.post.territory.trains.values(), ())))
+        territory = self.post.territory
+        return set(map(str, territory.lookout.open_ways(territory.trains.values(), ())))
 
     def length_of(self, seen: Sighting) -> float:
         """0 if it is not known here."""

@@ -31,8 +31,11 @@ def why_not_send(view: Outlook, signal: Signal, route: Route, seen: Sighting) ->
         view.asks.append((field, signal, seen))
         return strokes.failure(view, field).rstrip(".") or f"{peer} has the permission"
     gives_way = not is_set and f"turn {field}" in view.memo and view.reaches(peer)
-    could_give = all(view.box.fields[other].rod_up for other in _needed_beyond(view, field))
-    if gives_way and could_give and _wanted(view, field):
+    if (
+        gives_way
+        and all(view.box.fields[other].rod_up for other in _needed_beyond(view, field))
+        and _wanted(view, field)
+    ):
         return f"it is the turn of {peer} to send a train"
     return ""
 
@@ -46,7 +49,7 @@ def hand_over(view: Outlook) -> Moves:
     held = [field for field in view.own.permissions if view.box.fields[field].rod_up]
     kept: set[str] = set()
     for field in sorted(held, key=lambda field: view.memo.get(f"since {field}", 0.0)):
-        if field in kept or not _wanted(view, field):
+        if field in kept or not (purpose := _wanted(view, field)):
             continue
         beyond = _needed_beyond(view, field)
         kept.update(beyond)
@@ -54,11 +57,11 @@ def hand_over(view: Outlook) -> Moves:
             view.asks.append((away[0], None, None))
             yield wait(f"Keep {field}: trains cannot cross here, so {away[0]} must be free first.")
         else:
-            yield from _hand_over(view, field)
+            yield from _hand_over(view, field, purpose)
 
 
-def _hand_over(view: Outlook, field: str) -> Moves:
-    peer, purpose = view.own.wires[field].peer, _wanted(view, field)
+def _hand_over(view: Outlook, field: str, purpose: str) -> Moves:
+    peer = view.own.wires[field].peer
     if f"turn {field}" not in view.memo and _ready(view, view.own.permissions[field]):
         return
     if remedy := _how_to_take_back(view, field):

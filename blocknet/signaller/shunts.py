@@ -167,7 +167,7 @@ def _opening(post: PostLayout, lies: tuple[Lie, ...]) -> _Opening:
 def _protect(view: Outlook, running: Running) -> Moves:
     """Keep everything off the way of a move, and clear its shunting signals."""
     post, track, number = view.post, view.post.spec.track, running.train.number
-    move = shunting.find(view.lookout, running, running.shunt_to)
+    move = shunting.find(post.territory.lookout, running, running.shunt_to)
     if move is None:
         return
     names = (*move.stretches, *running.spans(track))
@@ -220,7 +220,7 @@ def _why_not_free(view: Outlook, number: str, path: Iterable[Place]) -> str:
         if seen.number != number and (seen.stretch in places or seen.tail_stretch in places):
             return f"train {seen.number} is in the way"
     others = [running for other, running in territory.trains.items() if other != number]
-    reached = set(map(str, view.lookout.open_ways(others, territory.announced.values())))
+    reached = set(map(str, territory.lookout.open_ways(others, territory.announced.values())))
     reached.update(place for place, other in view.under_trains.items() if other != number)
     routes = (r for s in view.own.served if not _is_idle(view, s, number) for r in s.routes)
     if places & reached or any(places.intersection(r.path) and is_begun(view, r) for r in routes):

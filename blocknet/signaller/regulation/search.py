@@ -80,10 +80,10 @@ def _successors(state: _State, as_booked: bool) -> Iterator[tuple[int, _State]]:
     if any(_without(state, as_booked, _can_move)):
         return  # those wait for nothing but each other
     trains = [(train, stand) for train, stand in enumerate(state) if stand]
+    taken = _taken_by_others(state)
     for train, stand in sorted(trains, key=lambda each: each[1].order):
-        taken = _taken_by_others(state)[train]
         for advance in stand.booked_advances if as_booked else stand.advances:
-            if not advance.needs & taken:
+            if not advance.needs & taken[train]:
                 moved = (*state[:train], advance.to, *state[train + 1 :])
                 yield 1 << train, _thinned(moved, as_booked)
 
