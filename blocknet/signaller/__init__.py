@@ -21,6 +21,8 @@
 | releases    | route locks that another post frees                              |
 | shunts      | booked shunts, and shunting signals                              |
 | strokes     | blocking behind a train, returning permits, finishing a stroke   |
+| occupation  | track occupation fields                                          |
+| troubles    | what is amiss, for the hint                                      |
 | bells       | announcing, acknowledging, requesting and prodding               |
 | calls       | the telephone                                                    |
 | automatic   | which of all these comes next, and when                          |

@@ -27,6 +27,7 @@ from blocknet.signaller.outlook import Move, Outlook
 from blocknet.signaller.regulation.areas import areas
 from blocknet.signaller.regulation.duty import RegulationDuty
 from blocknet.signaller.survey import survey
+from blocknet.signaller.troubles import trouble
 
 THINK_MS: Final = 750
 GRID_MS: Final = 500  # moves fall on a grid, so that a little more latency seldom shifts one
@@ -67,7 +68,7 @@ def next_move(post: Post, now_ms: float = 0.0) -> Move:
         return Move("", "This post has lost its journal: ask the instructor to reset it.")
     view = Outlook(post, now_ms)
     move = _first_duty(view)
-    return move if move.line or move.reason else move._replace(reason=strokes.trouble(view) or IDLE)
+    return move if move.line or move.reason else move._replace(reason=trouble(view) or IDLE)
 
 
 def _first_duty(view: Outlook) -> Move:
