@@ -139,7 +139,7 @@ class WatchScreen(PostScreen):
             post, command = step.action.commands[0]
             self.tell("")
             if refusal := self.seats[post].post.why_not(command):
-                self.tell_refusal(post, command, refusal)
+                self.notices.tell_refusal(post, command, refusal)
         elif isinstance(step.action, Do):
             self.tell("")
         return True

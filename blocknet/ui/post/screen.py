@@ -12,16 +12,7 @@ from textual.binding import BindingType
 from textual.screen import Screen
 from textual.widgets import Input
 
-from blocknet.apparatus.refusal import Refusal
-from blocknet.post.commands import Command
-from blocknet.post.events import (
-    BeatHeard,
-    CallHeard,
-    CodeHeard,
-    Event,
-    Inspected,
-    Warned,
-)
+from blocknet.post.events import BeatHeard, Event
 from blocknet.post.seat import Seat
 from blocknet.scenario.control import LineControl
 from blocknet.signaller import next_move
@@ -30,7 +21,6 @@ from blocknet.ui.controls.command_queue import Clocked, CommandQueue
 from blocknet.ui.controls.dialogs import Choice, Menu, TextDialog
 from blocknet.ui.controls.pace import LIVE_SPEEDS
 from blocknet.ui.cutaway.part import mechanism_in_view, mechanism_of
-from blocknet.ui.cutaway.refusals import refuser
 from blocknet.ui.drawing.canvas import Canvas
 from blocknet.ui.post import offers, part_commands
 from blocknet.ui.post.bars import entry
@@ -39,24 +29,15 @@ from blocknet.ui.post.hint import hint
 from blocknet.ui.post.key_reader import KeyReader
 from blocknet.ui.post.keymap import POST_KEYS
 from blocknet.ui.post.menus import Menus
+from blocknet.ui.post.notices import Notices
 from blocknet.ui.post.picture import draw_post
 from blocknet.ui.post.pointer import PostPicture
 from blocknet.ui.post.train_list import NO_TRAINS, train_lines
-from blocknet.ui.post.view import (
-    BELL,
-    LEVER,
-    Notice,
-    Offer,
-    Part,
-    PostView,
-    flowing,
-)
+from blocknet.ui.post.view import BELL, LEVER, Offer, Part, PostView, flowing
 from blocknet.ui.sound.speaker import Sound
 
 FRAME_S: Final = 1 / 40  # the least time between two pictures
 GLANCE_S: Final = 0.2  # how often the clock and the meter are looked at
-NEWS_MS: Final = 20_000  # how long news stays under the levers; it is in the register too
-SUMMARY_MS: Final = 8_000  # how long the summary of a paste goes before other news
 
 
 class PostScreen(Screen[None]):
@@ -82,8 +63,10 @@ class PostScreen(Screen[None]):
         self.view.shows_hints = not (read_only or self.seat.post.exam) and self.view.has_track
         self.view.shows_keys = not read_only
         self.more_offers: list[Offer] = []  # for the menu, from whoever shows this screen
-        self.commands = CommandQueue(self, seats, control, self.tell, read_only, self.tell_refusal)
-        self.commands.sum_up = self._sum_up
+        self.notices = Notices(self.view, self.redraw)
+        refused = self.notices.tell_refusal
+        self.commands = CommandQueue(self, seats, control, self.tell, read_only, refused)
+        self.commands.sum_up = self.notices.sum_up
         self.menus = Menus(
             self.view,
             self.commands,
@@ -98,7 +81,7 @@ class PostScreen(Screen[None]):
         self._has_clock = isinstance(control, Clocked)
         self._unwatch: list[Callable[[], None]] = []
         self._glanced: object = None
-        self._drawn_s = self._told_ms = 0.0
+        self._drawn_s = 0.0
         self._due_s = inf
         self._waiting: asyncio.TimerHandle | None = None
 
@@ -130,26 +113,7 @@ class PostScreen(Screen[None]):
 
     def tell(self, text: str, kind: str = "news") -> None:
         """Say something under the levers: news, a warning or a refusal."""
-        self.view.notice, self._told_ms = Notice(text, kind), self.seat.now_ms
-        self.redraw()
-
-    def tell_refusal(self, name: str, command: Command, refusal: Refusal) -> None:
-        """If a mechanism of this post refused, the cutaway opens at that."""
-        self.tell(str(refusal), "refusal")
-        self._offer_cutaway(name, command, refusal)
-
-    def _sum_up(self, text: str, kind: str, refused: tuple[str, Command] | None) -> None:
-        """Later lines of a paste may have freed what refused, and then there is nothing to show."""
-        self.tell(text, kind)
-        self.view.notice = self.view.notice._replace(sums_up=True)
-        if refused and (refusal := self.seats[refused[0]].post.why_not(refused[1])):
-            self._offer_cutaway(*refused, refusal)
-
-    def _offer_cutaway(self, name: str, command: Command, refusal: Refusal) -> None:
-        if name == self.post_name:
-            post = self.seat.post
-            found = refuser(post.spec, post.box, command.item, refusal)
-            self.view.notice = self.view.notice._replace(refuser=found)
+        self.notices.tell(text, kind)
 
     def choose(self, part: Part) -> None:
         self.view.choose(part)
@@ -376,20 +340,14 @@ class PostScreen(Screen[None]):
         for event in events if name == self.post_name else ():
             if isinstance(fact := event.fact, BeatHeard):
                 self.sound.ring(self.app, list(layout.posts).index(fact.peer))
-            elif isinstance(fact, CodeHeard | CallHeard) and self.view.notice.sums_up:
-                self.view.notice = self.view.notice._replace(waiting=entry(layout, event))
-            elif isinstance(fact, CodeHeard | CallHeard | Inspected | Warned):
-                self.tell(entry(layout, event), "warning" if isinstance(fact, Warned) else "news")
+            else:
+                self.notices.see(event)
         self.redraw(FRAME_S if events else self.motion_s)
 
     def _glance(self) -> None:
         """These change with no word from the post."""
-        seat, notice = self.seat, self.view.notice
-        shown_ms = abs(seat.now_ms - self._told_ms) / max(1, seat.post.speed)
-        if notice.waiting and shown_ms > SUMMARY_MS:
-            self.tell(notice.waiting)
-        elif notice.text and shown_ms > NEWS_MS:
-            self.view.notice = Notice()
+        self.notices.age()
+        seat = self.seat
         glanced = (seat.now_ms // 1000, seat.connected, flowing(seat) is None)
         if glanced != self._glanced:
             self._glanced = glanced
