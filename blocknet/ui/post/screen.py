@@ -1,10 +1,7 @@
 """The screen of a signal post."""
 
-import asyncio
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from math import inf
-from time import monotonic
 from typing import ClassVar, Final
 
 from textual.app import ComposeResult
@@ -32,6 +29,7 @@ from blocknet.ui.post.menus import Menus
 from blocknet.ui.post.notices import Notices
 from blocknet.ui.post.picture import draw_post
 from blocknet.ui.post.pointer import PostPicture
+from blocknet.ui.post.redraws import Redraws
 from blocknet.ui.post.train_list import NO_TRAINS, train_lines
 from blocknet.ui.post.view import BELL, LEVER, Offer, Part, PostView, flowing
 from blocknet.ui.sound.speaker import Sound
@@ -81,9 +79,7 @@ class PostScreen(Screen[None]):
         self._has_clock = isinstance(control, Clocked)
         self._unwatch: list[Callable[[], None]] = []
         self._glanced: object = None
-        self._drawn_s = 0.0
-        self._due_s = inf
-        self._waiting: asyncio.TimerHandle | None = None
+        self._redraws = Redraws(self, self._paint)
 
     @property
     def post_name(self) -> str:
@@ -134,19 +130,8 @@ class PostScreen(Screen[None]):
 
     def redraw(self, gap_s: float = FRAME_S) -> None:
         """Draw once `gap_s` has passed since the last picture. Changes until then share one."""
-        due_s = self._drawn_s + gap_s
-        if self._due_s <= due_s or not self._unwatch:
-            return
-        self._due_s = due_s
-        if self._waiting:
-            self._waiting.cancel()
-        # A seat calls this from a task of its own, where Textual's timers do not work.
-        wait_s = due_s - monotonic()
-        if wait_s > 0:
-            loop = asyncio.get_running_loop()
-            self._waiting = loop.call_later(wait_s, self.call_later, self._paint)
-        else:
-            self.call_later(self._paint)
+        if self._unwatch:
+            self._redraws.ask(gap_s)
 
     def draw(self, width: int, height: int) -> Canvas:
         return draw_post(self.view, width, height)
@@ -355,7 +340,7 @@ class PostScreen(Screen[None]):
             self.redraw()
 
     def _paint(self) -> None:
-        self._due_s, self._drawn_s = inf, monotonic()
+        self._redraws.note_drawn()
         view, (width, height) = self.view, self.picture.size
         if not (width and height):
             return
