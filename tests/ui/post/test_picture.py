@@ -15,15 +15,11 @@ from blocknet.ui.post.picture import draw_post
 from blocknet.ui.post.view import FIELD, LEVER, Notice, part_rows
 from tests.ui.screens import LARGE, SMALL, TRAIN_AT_BLOCK_POST, TRAIN_INTO_LOOP, Sitting, sitting
 
-POST_OF_EACH_SIZE = {
-    tuple(map(len, part_rows(post))): (name, post.name)
-    for name in shipped_layouts()
-    for post in load_layout(name).posts.values()
-}
+POSTS = [(name, post) for name in shipped_layouts() for post in load_layout(name).posts]
 ODD_WORDS = "[/x] [@click=app.quit]bye[/] \x1b[2J 駅長"
 
 
-@pytest.mark.parametrize(("layout", "post"), POST_OF_EACH_SIZE.values())
+@pytest.mark.parametrize(("layout", "post"), POSTS)
 def test_every_part_can_be_brought_into_view_and_every_option_is_a_command(layout, post):
     view = Sitting(layout, post).screen.view
     seen = view.seat.post
